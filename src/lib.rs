@@ -8,7 +8,10 @@
 extern crate std;
 
 mod block;
+mod ffi;
+mod frame;
 mod raw;
+mod sys;
 
 /// No input should get here. Unwinding into C is not an option, so a bug stops the process.
 #[cfg(panic = "abort")]

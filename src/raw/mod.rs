@@ -1,5 +1,25 @@
 //! Small types whose invariants make the hot loops sound.
 
+mod cpu;
+mod hash;
+mod portable;
 mod span;
+#[cfg(vector_path)]
+#[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
+#[cfg_attr(target_arch = "aarch64", path = "neon.rs")]
+mod vector;
+mod view;
+pub(crate) mod word;
 
+pub(crate) use cpu::{Isa, with_isa};
+pub(crate) use hash::{KEY_READS, KeyHash};
+pub(crate) use portable::Portable;
 pub(crate) use span::{Input, Output};
+#[cfg(vector_path)]
+pub(crate) use vector::Vector;
+pub(crate) use view::{View, Window};
+
+/// Tells the compiler that the branch with this call is rarely taken.
+#[cold]
+#[inline(always)]
+pub(crate) fn rarely() {}

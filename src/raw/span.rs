@@ -16,12 +16,11 @@ pub(crate) struct Input<'a> {
     bytes: PhantomData<&'a [u8]>,
 }
 
+// SAFETY: an input only reads, as a shared slice does.
+unsafe impl Sync for Input<'_> {}
+
 impl<'a> Input<'a> {
-    pub(crate) const EMPTY: Self = Self {
-        start: NonNull::dangling().as_ptr(),
-        len: 0,
-        bytes: PhantomData,
-    };
+    pub(crate) const EMPTY: Self = Self { start: NonNull::dangling().as_ptr(), len: 0, bytes: PhantomData };
 
     /// # Safety
     /// `len` bytes at `start` are initialised and stay readable for `'a`.
@@ -30,11 +29,7 @@ impl<'a> Input<'a> {
         if start.is_null() {
             return Self::EMPTY;
         }
-        Self {
-            start,
-            len,
-            bytes: PhantomData,
-        }
+        Self { start, len, bytes: PhantomData }
     }
 
     pub(crate) fn len(self) -> usize {
@@ -53,32 +48,33 @@ impl<'a> Input<'a> {
         self.start.wrapping_add(self.len)
     }
 
+    #[inline(always)]
+    pub(crate) fn get(self, index: usize) -> Option<u8> {
+        // SAFETY: the index is checked.
+        (index < self.len).then(|| unsafe { *self.start.add(index) })
+    }
+
     /// The first `count` bytes, or all if there are fewer.
     pub(crate) fn first(self, count: usize) -> Self {
-        Self {
-            len: self.len.min(count),
-            ..self
-        }
+        Self { len: self.len.min(count), ..self }
     }
 
     /// The last `count` bytes, or all if there are fewer.
     pub(crate) fn last(self, count: usize) -> Self {
         let len = self.len.min(count);
-        Self {
-            start: self.start.wrapping_add(self.len - len),
-            len,
-            ..self
-        }
+        Self { start: self.start.wrapping_add(self.len - len), len, ..self }
+    }
+}
+
+impl<'a, const N: usize> From<&'a [u8; N]> for Input<'a> {
+    fn from(bytes: &'a [u8; N]) -> Self {
+        bytes.as_slice().into()
     }
 }
 
 impl<'a> From<&'a [u8]> for Input<'a> {
     fn from(bytes: &'a [u8]) -> Self {
-        Self {
-            start: bytes.as_ptr(),
-            len: bytes.len(),
-            bytes: PhantomData,
-        }
+        Self { start: bytes.as_ptr(), len: bytes.len(), bytes: PhantomData }
     }
 }
 
@@ -100,21 +96,11 @@ impl<'a> Output<'a> {
         if start.is_null() {
             return Self::new(&mut []);
         }
-        Self {
-            start,
-            len,
-            capacity,
-            bytes: PhantomData,
-        }
+        Self { start, len, capacity, bytes: PhantomData }
     }
 
     pub(crate) fn new(room: &'a mut [MaybeUninit<u8>]) -> Self {
-        Self {
-            start: room.as_mut_ptr().cast(),
-            len: 0,
-            capacity: room.len(),
-            bytes: PhantomData,
-        }
+        Self { start: room.as_mut_ptr().cast(), len: 0, capacity: room.len(), bytes: PhantomData }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -130,12 +116,40 @@ impl<'a> Output<'a> {
         unsafe { slice::from_raw_parts(self.start, self.len) }
     }
 
+    pub(crate) fn written_mut(&mut self) -> &mut [u8] {
+        // SAFETY: the first `len` bytes are initialised.
+        unsafe { slice::from_raw_parts_mut(self.start, self.len) }
+    }
+
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    /// Lends out the buffer with at most `room` bytes of room.
+    #[inline(always)]
+    pub(crate) fn with_room<T>(&mut self, room: usize, work: impl FnOnce(&mut Output) -> T) -> T {
+        let mut limited = Output { capacity: self.len + self.room().min(room), ..*self };
+        let outcome = work(&mut limited);
+        assert!(limited.start == self.start);
+        self.len = limited.len;
+        outcome
+    }
+
+    /// Appends as much of `bytes` as fits, and returns how much that was.
+    pub(crate) fn push_some(&mut self, bytes: &[u8]) -> usize {
+        let len = bytes.len().min(self.room());
+        self.push(&bytes[..len]);
+        len
+    }
+
     /// Appends `bytes`. The caller has checked that there is room.
-    pub(crate) fn push(&mut self, bytes: &[u8]) {
+    #[inline(always)]
+    pub(crate) fn push<'b>(&mut self, bytes: impl Into<Input<'b>>) {
+        let bytes = bytes.into();
         assert!(bytes.len() <= self.room());
         // SAFETY: the room was just checked, and the copy initialises it.
         unsafe {
-            ptr::copy(bytes.as_ptr(), self.cursor(), bytes.len());
+            ptr::copy(bytes.start(), self.cursor(), bytes.len());
             self.advance(bytes.len());
         }
     }

@@ -1,0 +1,88 @@
+# shellcheck shell=bash
+# What the test scripts share. A check is a function that runs in a scratch folder of its own.
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+OUT=${CARGO_TARGET_DIR:-$ROOT/target}
+LIB=$OUT/lib
+CC=${CC:-cc}
+# shellcheck disable=SC2034 # for the scripts that source this
+STRICT=(-O2 -Wall -Wextra -Werror)
+WORK=$(mktemp -d)
+trap 'rm -rf "$WORK"' EXIT
+chmod 755 "$WORK"
+
+passed=0 failed=0 skipped=0
+SKIPPED=77
+
+# check FUNCTION [ARGUMENT...]: stops at its first failing command, and shows its output only then.
+check() {
+    local folder status start=$SECONDS
+    folder=$(mktemp -d -p "$WORK")
+    chmod 755 "$folder"
+    (set -eo pipefail; cd "$folder"; "$@") >"$folder.log" 2>&1 </dev/null
+    status=$?
+    case $status in
+        0) passed=$((passed + 1)); echo "ok       $* ($((SECONDS - start)) s)" ;;
+        "$SKIPPED") skipped=$((skipped + 1)); echo "SKIPPED  $*: $(tail -n 1 "$folder.log")" ;;
+        *) failed=$((failed + 1)); echo "FAILED   $*"; tail -n 40 "$folder.log" ;;
+    esac
+    rm -rf "$folder"
+}
+
+summary() {
+    echo "$passed passed, $failed failed, $skipped skipped"
+    [ "$failed" = 0 ]
+}
+
+skip() { echo "$*"; exit "$SKIPPED"; }
+fail() { echo "$*" >&2; exit 1; }
+
+need() {
+    for program; do
+        command -v "$program" >/dev/null || skip "$program is not installed"
+    done
+}
+
+# Installs Debian packages that are missing, if this user can. `need` reports what is left.
+provide() {
+    local package missing=()
+    command -v apt-get >/dev/null && [ "$(id -u)" = 0 ] || return 0
+    for package; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+    done
+    [ ${#missing[@]} = 0 ] || { apt-get update -qq &&
+        DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null; }
+}
+
+# answered LOG LIBRARY: the dynamic linker bound LZ4 functions, and all of them to that library.
+answered() {
+    cat "$1".* | grep -E "symbol .LZ4(F|RS)?_" | grep -v -E 'LZ4_XXH|liblz4\.so[^ ]* \[0\] to ' >"$1-lz4" ||
+        fail "no LZ4 function was bound"
+    if grep -v -E " to [^ ]*$2 " "$1-lz4"; then fail "another library than $2 answered"; fi
+    rm "$1".*
+}
+
+# on_ours COMMAND...: runs it with our library preloaded, and proves that ours answered.
+on_ours() {
+    LD_PRELOAD=$LIB/liblz4.so.1 LD_DEBUG=bindings LD_DEBUG_OUTPUT=$PWD/ours "$@"
+    answered ours "$LIB/liblz4.so.1"
+}
+
+# on_system COMMAND...: the same for the system's library.
+on_system() {
+    LD_DEBUG=bindings LD_DEBUG_OUTPUT=$PWD/system "$@"
+    answered system '/lib/[^/]*-linux-gnu/liblz4.so.1'
+}
+
+# sample_files FOLDER: copies CORPUS there, or else some text and machine code that is at hand.
+sample_files() {
+    mkdir -p "$1"
+    if [ -n "${CORPUS:-}" ]; then
+        cp -R "$CORPUS"/. "$1"
+        chmod -R u+w "$1"
+    else
+        cat "$ROOT"/src/*/*.rs "$ROOT"/src/*/*/*.rs "$ROOT"/include/*.h >"$1/source"
+        cp "$LIB/liblz4.so.1" "$1/library"
+        cp "$BASH" "$1/shell"
+    fi
+}

@@ -1,0 +1,80 @@
+# shellcheck shell=bash
+# Whole files: examples/lz4pipe.c, and other programs that are at hand.
+
+pipe() { "$WORK/lz4pipe" "$@"; }
+
+# More than a legacy block, so that each kind of frame has several.
+large_sample() {
+    sample_files files
+    while [ "$(wc -c <"$1" 2>/dev/null || echo 0)" -lt 18000000 ]; do cat files/* >>"$1"; done
+}
+
+lz4_reads_what_we_write() {
+    local options
+    need lz4
+    large_sample plain
+    for options in -1 -2 '-3 -T2' '-l -1' '-l -3 -T2'; do
+        # shellcheck disable=SC2086 # a list of options
+        pipe $options <plain | lz4 -d | cmp - plain
+    done
+    head -c 500000 plain | tee small | pipe -12 | lz4 -d | cmp - small
+    pipe </dev/null | lz4 -d | cmp - /dev/null
+    pipe -l </dev/null | lz4 -d | cmp - /dev/null
+}
+
+we_read_what_lz4_writes() {
+    local options
+    need lz4
+    large_sample plain
+    for options in -1 -l '-B4 -BD -BX' '-B5 --no-frame-crc' -l -l '-B4 -BX'; do
+        # shellcheck disable=SC2086 # a list of options
+        lz4 $options -c plain >>stream
+        cat plain >>expected
+        [ "$options" = -l ] || printf '\x53\x2a\x4d\x18\x02\0\0\0hi' >>stream
+    done
+    pipe -d <stream | cmp - expected
+    pipe -d -T2 <stream | cmp - expected
+}
+
+lz4pipe_reports_bad_input() {
+    pipe <"$ROOT/README.md" >whole
+    if head -c -1 whole | pipe -d 2>message >/dev/null; then fail "a cut stream passed"; fi
+    grep "offset $(($(wc -c <whole) - 1)): truncated" message
+    if cat whole "$ROOT/README.md" | pipe -d 2>message >decoded; then fail "trailing bytes passed"; fi
+    grep "offset $(wc -c <whole): trailing bytes" message
+    cmp decoded "$ROOT/README.md"
+    if pipe <whole >/dev/full; then fail "a full disk passed"; fi
+}
+
+work_goes_on_without_threads() {
+    "$CC" "${STRICT[@]}" -shared -fPIC "$ROOT/ctests/programs/no_threads.c" -o no_threads.so
+    large_sample plain
+    pipe -T1 <plain >expected
+    LD_PRELOAD=$PWD/no_threads.so pipe -T3 <plain 2>refusals | cmp - expected
+    grep -q refused refusals
+    LD_PRELOAD=$PWD/no_threads.so pipe -d -T3 <expected 2>refusals | cmp - plain
+    grep -q refused refusals
+    LD_PRELOAD=$PWD/no_threads.so pipe -T1 <plain 2>refusals >/dev/null
+    [ ! -s refusals ]
+}
+
+zstd_writes_and_reads_frames() {
+    local file
+    need zstd lz4
+    zstd -vV 2>&1 | grep lz4 || skip "this zstd is built without LZ4"
+    sample_files files
+    for file in files/*; do
+        on_ours zstd -1 --format=lz4 -c "$file" >written.lz4
+        lz4 -d -c written.lz4 | cmp - "$file"
+        lz4 -9 -BD -BX -c "$file" >read.lz4
+        on_ours zstd -d -c read.lz4 | cmp - "$file"
+    done
+}
+
+rsync_copies_a_folder() {
+    need rsync
+    rsync --version | grep lz4 || skip "this rsync is built without LZ4"
+    sample_files files
+    on_ours rsync -r -z --compress-choice=lz4 files/ copy
+    diff -r files copy
+}

@@ -1,0 +1,200 @@
+// The body of Search::run_table. Names in braces are its operands.
+//
+//   at, anchor, end   positions, which index `bytes` and `hashes`
+//   here              the address of `at`
+//   from              in the opening, the table's entry; later, minus the offset
+//   frame             0: end of the groups   8: last end to enter   16: last long compare
+//                     24: last cursor        32: number of matches
+//
+// Nothing but the table changes until a sequence is certain, so a jump to 8 hands its hit back.
+
+    jmp     3f
+    .p2align 5
+
+2:  // A group of positions.
+  .rept 4
+    movzx   {a:e}, word ptr [{hashes} + 2 * {at}]
+    movzx   {from:e}, word ptr [{table} + 2 * {a}]
+    mov     [{table} + 2 * {a}], {at:x}
+    .if {OPENING}
+    mov     {a:e}, [{bytes} + {from} + {WINDOW}]
+    cmp     {a:e}, [{bytes} + {at}]
+    .else
+    lea     {here}, [{bytes} + {at}]
+    sub     {from}, {at}
+    or      {from}, -{WINDOW}
+    mov     {a:e}, [{here} + {from}]
+    cmp     {a:e}, [{here}]
+    .endif
+    je      4f
+    inc     {at}
+  .endr
+3:  cmp     {at}, [{frame}]
+    jb      2b
+    jmp     7f
+
+    .p2align 4
+4:  // A hit. The end of the match comes first, since the next search waits for it.
+.if {OPENING}
+    mov     {a}, [{bytes} + {from} + {WINDOW} + 4]
+    xor     {a}, [{bytes} + {at} + 4]
+    lea     {here}, [{bytes} + {at}]
+    lea     {b}, [{from} - 8]               // Negative if the 8 bytes before it are not the block's.
+    sub     {from}, {at}
+    add     {from}, {WINDOW}
+    test    {b}, {b}
+    js      8f
+.else
+    mov     {a}, [{here} + {from} + 4]
+    xor     {a}, [{here} + 4]
+    cmp     {from}, -{WINDOW}
+    je      8f
+.endif
+    cmp     {cursor}, [{frame} + 24]
+    ja      8f
+    lea     {end}, [{at} + 4]
+    tzcnt   {a}, {a}
+    jc      5f
+    shr     {a:e}, 3
+    add     {end}, {a}
+
+    // A match of up to 11 bytes.
+    mov     {b}, {at}
+    sub     {b}, {anchor}
+    jz      42f
+    cmp     {b}, 14
+    ja      6f
+    mov     {a}, [{here} + {from} - 8]      // Extend it backwards, by up to 7 bytes.
+    xor     {a}, [{here} - 8]
+    or      {a}, 1
+    bswap   {a}
+    tzcnt   {a}, {a}
+    shr     {a:e}, 3
+    sub     {b:e}, {a:e}
+    mov     {a:e}, 0
+    cmovb   {b:e}, {a:e}
+    vmovdqu xmm0, [{bytes} + {anchor}]
+    vmovdqu [{cursor} + 1], xmm0
+42: mov     {a}, {end}                      // The token is 16 * literals + (end - anchor - literals - 4).
+    sub     {a}, {anchor}
+    imul    {here:e}, {b:e}, 15
+    lea     {a:e}, [{a} + {here} - 4]
+    mov     [{cursor}], {a:l}
+    neg     {from:e}
+    mov     [{cursor} + {b} + 1], {from:x}
+    lea     {cursor}, [{cursor} + {b} + 3]
+
+43: // The sequence is written. Enter positions that it covers, and search on from its end.
+.if {ENTERS_SECOND}
+    movzx   {a:e}, word ptr [{hashes} + 2 * {at} + 2]
+    inc     {at}
+    mov     [{table} + 2 * {a}], {at:x}
+.endif
+    inc     qword ptr [{frame} + 32]
+    mov     {at}, {end}
+    mov     {anchor}, {end}
+    cmp     {end}, [{frame} + 8]
+    ja      7f
+    movzx   {a:e}, word ptr [{hashes} + 2 * {end} - 4]
+    sub     {end}, 2
+    mov     [{table} + 2 * {a}], {end:x}
+    cmp     {at}, [{frame}]
+    jb      2b
+    jmp     7f
+
+5:  // A longer match, 32 bytes at a time, for as long as one length byte will do.
+    add     {end}, 8
+    lea     {b}, [{here} + 12]
+52: cmp     {end}, [{frame} + 16]
+    ja      8f
+    vmovdqu ymm0, [{b} + {from}]
+    vpcmpeqb ymm0, ymm0, [{b}]
+    vpmovmskb {a:e}, ymm0
+    inc     {a:e}
+    jnz     53f
+    add     {end}, 32
+    add     {b}, 32
+    lea     {a}, [{here} + 235]
+    cmp     {b}, {a}
+    jb      52b
+    jmp     8f
+53: tzcnt   {a:e}, {a:e}
+    add     {end}, {a}
+    mov     {b}, {at}
+    sub     {b}, {anchor}
+
+6:  // A sequence whose lengths may each take a byte more, without a branch on them.
+    cmp     {b}, 32
+    ja      63f
+    mov     {a}, [{frame} + 16]             // The literals' copy reads 32 bytes.
+    cmp     {anchor}, {a}
+    ja      8f
+    vmovdqu ymm0, [{bytes} + {anchor}]
+62: mov     {a}, [{here} + {from} - 8]
+    xor     {a}, [{here} - 8]
+    or      {a}, 1
+    bswap   {a}
+    tzcnt   {a}, {a}
+    shr     {a:e}, 3
+    sub     {b:e}, {a:e}
+    mov     {a:e}, 0
+    cmovb   {b:e}, {a:e}
+    add     {anchor}, {b}                   // The start of the match.
+    lea     {a:e}, [{b} - 15]
+    mov     [{cursor} + 1], {a:l}
+    mov     {a:e}, 15
+    mov     {here}, {cursor}
+    cmp     {b:e}, {a:e}
+    cmovb   {a:e}, {b:e}
+    sbb     {cursor}, -2
+    vmovdqu [{cursor}], ymm0
+    add     {cursor}, {b}
+64: shl     {a:e}, 4
+    neg     {from:e}
+    mov     [{cursor}], {from:x}
+    lea     {b}, [{end} - 19]
+    sub     {b}, {anchor}                   // The match's length byte, or negative.
+    mov     [{cursor} + 2], {b:l}
+    mov     {from}, {b}
+    sar     {from}, 63
+    and     {b:e}, {from:e}
+    lea     {a:e}, [{a} + {b} + 15]
+    mov     [{here}], {a:l}
+    lea     {cursor}, [{cursor} + {from} + 3]
+    jmp     43b
+
+63: // More than 32 literals, so at least 26 after extending backwards.
+    cmp     {b}, 15 + 254
+    ja      8f
+    lea     {a}, [{cursor} + {b}]
+    cmp     {a}, [{frame} + 24]
+    ja      8f
+    mov     {a}, [{here} + {from} - 8]
+    xor     {a}, [{here} - 8]
+    or      {a}, 1
+    bswap   {a}
+    tzcnt   {a}, {a}
+    shr     {a:e}, 3
+    vmovdqu ymm0, [{here} - 32]             // The last 32 first, so that the others may stop short.
+    vmovdqu [{cursor} + {b} + 2 - 32], ymm0
+    sub     {b:e}, {a:e}
+    lea     {here}, [{bytes} + {anchor}]
+    xor     {a:e}, {a:e}
+    sub     {b:e}, 25
+65: vmovdqu ymm0, [{here} + {a}]
+    vmovdqu [{cursor} + {a} + 2], ymm0
+    add     {a:e}, 32
+    cmp     {a:e}, {b:e}
+    jb      65b
+    lea     {a:e}, [{b} + 25 - 15]
+    mov     [{cursor} + 1], {a:l}
+    lea     {anchor}, [{anchor} + {b} + 25]
+    mov     {here}, {cursor}
+    lea     {cursor}, [{cursor} + {b} + 25 + 2]
+    mov     {a:e}, 15
+    jmp     64b
+
+7:  mov     {from}, -1
+    jmp     9f
+8:  add     {from}, {at}
+9:

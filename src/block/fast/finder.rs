@@ -1,0 +1,135 @@
+//! What the greedy search asks of a level's tables.
+
+use super::key::Yield;
+use crate::block::format::{Match, WINDOW};
+use crate::raw::{Isa, View};
+
+/// The most positions that are hashed at a time.
+pub(super) const CHUNK: usize = 1020;
+/// How many positions are tried between two checks for the end of the chunk.
+pub(super) const GROUP: usize = 4;
+/// The last group of a chunk runs over its end, and a finder looks one position further.
+pub(super) const ROW: usize = CHUNK + GROUP;
+
+/// The hashes of a chunk, in up to two rows, addressed by position.
+#[derive(Clone, Copy)]
+pub(super) struct Hashes {
+    pub(super) rows: *mut u16,
+    pub(super) first: usize,
+    /// The end of the chunk. [`GROUP`] more positions are hashed.
+    pub(super) end: usize,
+}
+
+impl Hashes {
+    #[inline(always)]
+    pub(super) fn count(self) -> usize {
+        self.end + GROUP - self.first
+    }
+
+    #[inline(always)]
+    pub(super) fn address(self, row: usize, at: usize) -> *mut u16 {
+        self.rows.wrapping_add(row * ROW).wrapping_sub(self.first).wrapping_add(at)
+    }
+
+    /// # Safety
+    /// That position of the row has been written.
+    #[inline(always)]
+    pub(super) unsafe fn get(self, row: usize, at: usize) -> u16 {
+        debug_assert!((self.first..self.end + GROUP).contains(&at));
+        // SAFETY: the caller's promise.
+        unsafe { *self.address(row, at) }
+    }
+}
+
+/// The tables of a level.
+///
+/// An entry is the low 16 bits of a position, and only a hint: whatever it holds names some place
+/// in the last 64 KiB, whose bytes are then compared.
+pub(super) trait Finder: Copy {
+    /// After so many literals the data looks incompressible, and the search starts to skip.
+    const PATIENCE: usize;
+
+    /// Hears what the stretch that ends at `at` came to.
+    fn review(&mut self, _view: &View, _at: usize, _stretch: Yield) {}
+
+    /// The entries, if this finder is one table and nothing more, and whether the position after
+    /// the start of a match is entered.
+    fn as_single_table(&self) -> Option<(*mut u16, bool)> {
+        None
+    }
+
+    /// Fills `hashes`.
+    ///
+    /// # Safety
+    /// The keys of its positions are in the block.
+    unsafe fn prepare(&self, isa: impl Isa, view: &View, hashes: Hashes);
+
+    /// Enters `at`, and returns the entry that it replaces.
+    ///
+    /// # Safety
+    /// `at` is prepared.
+    unsafe fn exchange(&mut self, hashes: Hashes, at: usize) -> u16;
+
+    /// Hears that the position last exchanged has no match.
+    ///
+    /// # Safety
+    /// `at` is prepared.
+    #[inline(always)]
+    unsafe fn pass(&mut self, _hashes: Hashes, _at: usize) {}
+
+    /// As [`Self::exchange`].
+    ///
+    /// # Safety
+    /// The key at `at` is in the block.
+    unsafe fn exchange_unprepared(&mut self, view: &View, at: usize) -> u16;
+
+    /// Given a match that starts at the position last exchanged, returns it or a better one, and
+    /// enters some of the positions that it covers.
+    ///
+    /// # Safety
+    /// That position and the next are prepared, and `R` holds for them.
+    unsafe fn settle<R: Reach, const SPLIT: bool>(
+        &mut self,
+        isa: impl Isa,
+        view: &View,
+        hashes: Hashes,
+        found: Match,
+    ) -> Match;
+}
+
+/// Turns a table entry into a candidate for `at`: a position in the view, 1 to 65536 bytes back.
+/// Where more than one applies, they agree.
+pub(super) trait Reach {
+    const IS_OPENING: bool = false;
+    fn candidate(view: &View, at: usize, entry: u16) -> usize;
+}
+
+/// The first 64 KiB after the table was cleared, where an entry is the position itself.
+pub(super) struct Opening;
+/// 64 KiB of history lie right before the position.
+pub(super) struct Settled;
+/// The history may be short, or in two parts.
+pub(super) struct Anywhere;
+
+impl Reach for Opening {
+    const IS_OPENING: bool = true;
+
+    #[inline(always)]
+    fn candidate(_: &View, _: usize, entry: u16) -> usize {
+        WINDOW + usize::from(entry)
+    }
+}
+
+impl Reach for Settled {
+    #[inline(always)]
+    fn candidate(_: &View, at: usize, entry: u16) -> usize {
+        at.wrapping_add(usize::from(entry).wrapping_sub(at) | WINDOW.wrapping_neg())
+    }
+}
+
+impl Reach for Anywhere {
+    #[inline(always)]
+    fn candidate(view: &View, at: usize, entry: u16) -> usize {
+        Settled::candidate(view, at, entry).max(view.oldest())
+    }
+}

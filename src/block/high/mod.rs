@@ -1,0 +1,261 @@
+//! Levels 2 to 12.
+
+mod chains;
+mod effort;
+mod exhaustive;
+mod front;
+mod parse;
+mod ranked;
+mod search;
+
+use core::mem::MaybeUninit;
+
+use super::fast::DoubleTable;
+use super::format::WINDOW;
+use super::writer::{Overflow, Writer};
+use crate::raw::{Input, KEY_READS, Output, Window, with_isa};
+use chains::{Chains, MAX_HEAD_BITS, Tables, Underlay};
+use effort::Effort;
+pub(crate) use effort::{DEFAULT_LEVEL, MAX_LEVEL, MIN_LEVEL};
+use search::Search;
+
+/// Leaves room for history below it, and for following four links beyond that without wrapping.
+const FIRST_POSITION: usize = 6 * WINDOW;
+/// Past this position the numbering starts over, so that the largest block still fits in 32 bits.
+const LAST_POSITION: usize = 1 << 30;
+/// From this level on, the parser can favour decoding speed.
+const FAVORING_LEVEL: i32 = 10;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    /// Values below 1 mean the default, and those above the range its top.
+    pub(crate) level: i32,
+    pub(crate) favor_decoding: bool,
+    pub(crate) overflow: Overflow,
+}
+
+pub(crate) fn effective_level(level: i32) -> i32 {
+    if level < 1 { DEFAULT_LEVEL } else { level.min(MAX_LEVEL) }
+}
+
+/// What the tables hold. It is a byte, and any value is harmless, since callers own the memory.
+mod layout {
+    pub(super) const UNINITIALISED: u8 = 0;
+    /// Level 2's two tables, in place of the links.
+    pub(super) const DOUBLE: u8 = 1;
+    pub(super) const CHAINS: u8 = 2;
+}
+
+/// The state of a stream of blocks. All zeros is a fresh one.
+///
+/// The tables are only an index of the history that comes with each block. Whatever is missing
+/// from them is entered then, so a change of level, a cut block and a renumbering all just forget.
+#[repr(C)]
+pub(crate) struct Encoder {
+    tables: Tables,
+    /// The position of the next block. Every head is below it.
+    position: u32,
+    /// The first position that is not in the chains yet. 0 after a reset.
+    entered: u32,
+    /// Where an attached dictionary's chains end, or 0.
+    underlay_end: u32,
+    layout: u8,
+    /// The size of the tables in use. It is less than the greatest only while a lone block is compressed.
+    bits: u8,
+    /// 1 from a reset until there is history.
+    is_fresh: u8,
+    padding: u8,
+}
+
+impl Encoder {
+    /// Makes a fresh encoder without touching its tables.
+    pub(crate) fn init(memory: &mut MaybeUninit<Self>) -> &mut Self {
+        let tables = size_of::<Tables>();
+        // SAFETY: the tables come first and may be uninitialised, and the rest is integers.
+        unsafe {
+            memory.as_mut_ptr().cast::<u8>().add(tables).write_bytes(0, size_of::<Self>() - tables);
+            memory.assume_init_mut()
+        }
+    }
+
+    /// Starts a new stream. Chains are not cleared but left behind.
+    pub(crate) fn reset(&mut self) {
+        if self.layout == layout::CHAINS {
+            self.forget(0);
+            self.is_fresh = 1;
+        } else {
+            self.layout = layout::UNINITIALISED;
+        }
+    }
+
+    /// Starts a stream whose history is `dictionary`, and indexes that for `level`.
+    pub(crate) fn load(&mut self, dictionary: Input, level: i32) {
+        self.reset();
+        self.choose_layout(effective_level(level), MAX_HEAD_BITS);
+        let view = Window::without_history(dictionary.last(WINDOW)).view(self.position as usize, 0);
+        if self.layout == layout::DOUBLE {
+            // SAFETY: choosing this layout has cleared the tables.
+            unsafe { DoubleTable::new(&mut self.tables.links, self.bits.into()) }.index(&view);
+        } else if view.end() - view.start() >= KEY_READS {
+            // SAFETY: choosing this layout has cleared the heads, and nothing is entered.
+            let mut chains = unsafe { Chains::new(&mut self.tables, self.bits.into(), 0, None) };
+            with_isa!(|isa| chains.enter_through(isa, &view, view.end() - KEY_READS));
+            self.entered = chains.entered() as u32;
+        }
+        (self.position, self.is_fresh) = (view.end() as u32, 0);
+    }
+
+    /// Starts a stream whose history is what `dictionary` has loaded, with the same results as
+    /// loading that. Each later call passes the same `dictionary`.
+    pub(crate) fn attach(&mut self, dictionary: &Self, level: i32) {
+        self.reset();
+        let wants_double = effective_level(level) <= MIN_LEVEL;
+        let unentered = dictionary.position.wrapping_sub(dictionary.entered);
+        if dictionary.layout == layout::DOUBLE && wants_double {
+            let len = DoubleTable::len(MAX_HEAD_BITS);
+            self.tables.links[..len].copy_from_slice(&dictionary.tables.links[..len]);
+            (self.layout, self.bits, self.position) = (layout::DOUBLE, dictionary.bits, dictionary.position);
+        } else if dictionary.layout == layout::CHAINS
+            && dictionary.underlay_end == 0
+            && (unentered as usize) < KEY_READS
+        {
+            self.choose_layout(MAX_LEVEL, MAX_HEAD_BITS);
+            self.forget(dictionary.position as usize);
+            self.entered = self.position - unentered;
+            self.underlay_end = self.entered;
+        } else {
+            return;
+        }
+        self.is_fresh = 0;
+    }
+
+    /// Compresses a block that has no history, with tables no larger than it needs.
+    pub(crate) fn compress_alone(&mut self, block: Input, output: &mut Output, settings: Settings) -> Option<usize> {
+        let bits = (block.len().max(256).next_power_of_two().ilog2() + 2).min(MAX_HEAD_BITS);
+        if bits == MAX_HEAD_BITS {
+            self.reset();
+            return self.compress(Window::without_history(block), output, settings, None);
+        }
+        self.layout = layout::UNINITIALISED;
+        self.choose_layout(effective_level(settings.level), bits);
+        let consumed = self.compress(Window::without_history(block), output, settings, None);
+        self.layout = layout::UNINITIALISED;
+        consumed
+    }
+
+    /// Compresses the next block of the stream, and returns how much of it the output holds.
+    /// The next call's history ends there, or after the whole block if this call fails.
+    pub(crate) fn compress(
+        &mut self,
+        window: Window,
+        output: &mut Output,
+        settings: Settings,
+        attached: Option<&Self>,
+    ) -> Option<usize> {
+        let level = effective_level(settings.level);
+        self.choose_layout(level, MAX_HEAD_BITS);
+        let (start, len) = (self.position as usize, window.block().len());
+        let consumed = settings.overflow.reachable(window, output).and_then(|window| match self.layout {
+            layout::DOUBLE => self.compress_double(window, output, settings.overflow),
+            _ => self.compress_chained(window, output, Settings { level, ..settings }, attached),
+        });
+        self.is_fresh = 0;
+        if self.layout == layout::DOUBLE {
+            self.position = (WINDOW + (start + consumed.unwrap_or(len)) % WINDOW) as u32;
+            return consumed;
+        }
+        self.position = (start + len.min(super::MAX_INPUT)) as u32;
+        if consumed.is_some_and(|consumed| consumed < len) || self.position as usize > LAST_POSITION {
+            self.forget(start + consumed.unwrap_or(len));
+        }
+        consumed
+    }
+
+    fn compress_double(&mut self, window: Window, output: &mut Output, overflow: Overflow) -> Option<usize> {
+        let view = window.view(self.position as usize, WINDOW);
+        // SAFETY: this layout has initialised tables, which are all 0 while the stream is fresh.
+        unsafe {
+            DoubleTable::new(&mut self.tables.links, self.bits.into()).compress(
+                view,
+                output,
+                overflow,
+                self.is_fresh != 0,
+            )
+        }
+    }
+
+    fn compress_chained(
+        &mut self,
+        window: Window,
+        output: &mut Output,
+        settings: Settings,
+        attached: Option<&Self>,
+    ) -> Option<usize> {
+        let underlay = self.underlay(attached);
+        let view = window.view(self.position as usize, WINDOW);
+        // SAFETY: this layout has initialised tables, and so has the underlay's.
+        let chains = unsafe { Chains::new(&mut self.tables, self.bits.into(), self.entered as usize, underlay) };
+        let favor_decoding = settings.favor_decoding && settings.level >= FAVORING_LEVEL;
+        let mut search = Search::new(view, chains, Effort::for_level(settings.level), favor_decoding);
+        // SAFETY: the writer is made for this view.
+        let consumed = Writer::write_block(&view, output, settings.overflow, |writer| {
+            with_isa!(|isa| unsafe { search.run(isa, writer) })
+        });
+        self.entered = search.chains.entered() as u32;
+        consumed
+    }
+
+    /// The attached dictionary's chains, for as long as a match can reach them.
+    fn underlay<'a>(&mut self, attached: Option<&'a Self>) -> Option<Underlay<'a>> {
+        let end = self.underlay_end as usize;
+        if end == 0 || self.position as usize >= end + 2 * WINDOW {
+            self.underlay_end = 0;
+            return None;
+        }
+        let usable = attached.filter(|other| other.layout == layout::CHAINS);
+        if usable.is_none() {
+            self.forget(self.position as usize);
+        }
+        usable.map(|other| Underlay {
+            tables: &other.tables,
+            end,
+            shift: self.underlay_end.wrapping_sub(other.entered),
+        })
+    }
+
+    /// Makes the tables fit for `level`. Chains serve every level, so a stream that has them keeps them.
+    fn choose_layout(&mut self, level: i32, bits: u32) {
+        let has_history = self.is_fresh == 0;
+        match (self.layout, level <= MIN_LEVEL) {
+            (layout::CHAINS, false) | (layout::DOUBLE, true) => return,
+            (layout::CHAINS, true) if has_history => return,
+            (_, true) => {
+                self.tables.links[..DoubleTable::len(bits)].fill(MaybeUninit::new(0));
+                self.layout = layout::DOUBLE;
+            }
+            (_, false) => {
+                self.tables.heads[..1 << bits].fill(MaybeUninit::new(0));
+                // A lone block writes every link before it reads it.
+                if bits == MAX_HEAD_BITS {
+                    self.tables.links.fill(MaybeUninit::new(0));
+                }
+                self.layout = layout::CHAINS;
+            }
+        }
+        (self.bits, self.is_fresh) = (bits as u8, 1);
+        self.position = if self.layout == layout::CHAINS { FIRST_POSITION } else { WINDOW } as u32;
+        (self.entered, self.underlay_end) = (0, 0);
+    }
+
+    /// Empties the chains by moving on to a position, congruent to `phase`, that is out of reach
+    /// of all their entries even from the oldest history.
+    fn forget(&mut self, phase: usize) {
+        let mut position = (self.position as usize).next_multiple_of(WINDOW);
+        if position > LAST_POSITION {
+            self.tables.heads[..1 << self.bits].fill(MaybeUninit::new(0));
+            position = 0;
+        }
+        self.position = (position + FIRST_POSITION + phase % WINDOW) as u32;
+        (self.entered, self.underlay_end) = (0, 0);
+    }
+}

@@ -1,0 +1,254 @@
+//! Chooses the cheapest way through overlapping matches.
+//!
+//! This is a shortest path over matches, not over bytes. Each node is a match with the cheapest
+//! way to get to it. One that ends sooner than another without being cheaper is dropped, and so is
+//! one that literals would beat, so the nodes form a stack by rising end and cost. A new match then
+//! has two predecessors worth trying: the first node that reaches it, and the one before.
+
+use core::hint::select_unpredictable;
+use core::marker::PhantomData;
+use core::mem::MaybeUninit;
+
+use super::search::MAX_FINDS;
+use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match};
+use crate::block::writer::{Full, Writer};
+use crate::raw::{Isa, View, rarely};
+
+const CAPACITY: usize = 2048;
+/// The node for what has been written. Those below it only save `offer` a bounds check.
+const ROOT: usize = 3;
+/// The longest match without a length byte.
+const SHORT_MATCH: u32 = (MIN_MATCH + EXTENDED - 1) as u32;
+/// A token and an offset.
+const MATCH_COST: u32 = 3;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Node {
+    start: u32,
+    /// Its successor may cut it shorter.
+    end: u32,
+    /// The bytes from the root through this match, but for its length byte.
+    cost: u32,
+    offset: u16,
+    /// The predecessor; or, while the path is being written, the successor.
+    link: u16,
+}
+
+/// The nodes up to `top` are initialised, and `ROOT <= top < CAPACITY - 1`.
+pub(super) struct Parser<'a> {
+    nodes: *mut Node,
+    top: usize,
+    last_start: u32,
+    match_cost: u32,
+    storage: PhantomData<&'a mut [Node]>,
+}
+
+impl Node {
+    /// The cost of everything up to `at`, which is not before the end, with literals from there.
+    #[inline(always)]
+    fn cost_up_to(self, at: u32) -> u32 {
+        let literals = at.wrapping_sub(self.end);
+        let length_bytes = u32::from(self.end - self.start > SHORT_MATCH) + u32::from(literals >= EXTENDED as u32);
+        (self.cost + length_bytes).wrapping_add(literals)
+    }
+}
+
+impl<'a> Parser<'a> {
+    #[inline(always)]
+    pub(super) fn storage() -> MaybeUninit<[Node; CAPACITY]> {
+        MaybeUninit::uninit()
+    }
+
+    /// With `favor_decoding`, a match costs a byte more, for the time that a sequence takes.
+    #[inline(always)]
+    pub(super) fn new(storage: &'a mut MaybeUninit<[Node; CAPACITY]>, view: &View, favor_decoding: bool) -> Self {
+        let mut parser = Self {
+            nodes: storage.as_mut_ptr().cast(),
+            top: ROOT,
+            last_start: (view.end() - LAST_MATCH_MARGIN) as u32,
+            match_cost: MATCH_COST + u32::from(favor_decoding),
+            storage: PhantomData,
+        };
+        parser.restart(view.start());
+        parser
+    }
+
+    /// Takes matches by rising end, each of which has a start where a match may.
+    #[inline(always)]
+    pub(super) fn offer_all(&mut self, isa: impl Isa, matches: &[Match], thorough: bool) {
+        assert!(self.top + matches.len() + 1 < CAPACITY);
+        isa.compile(
+            #[inline(always)]
+            || {
+                let mut copy = Self { ..*self };
+                match thorough {
+                    true => matches.iter().for_each(
+                        #[inline(always)]
+                        |&found| copy.offer::<true>(found),
+                    ),
+                    false => matches.iter().for_each(
+                        #[inline(always)]
+                        |&found| copy.offer::<false>(found),
+                    ),
+                }
+                self.top = copy.top;
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn restart(&mut self, anchor: usize) {
+        let end = anchor as u32;
+        // As a match of the least length, the root cannot be cut.
+        let root = Node { start: end - MIN_MATCH as u32, end, ..Node::default() };
+        // SAFETY: these are the first nodes of the storage.
+        unsafe {
+            self.nodes.cast::<[Node; ROOT + 1]>().write([Node::default(), Node::default(), Node::default(), root])
+        };
+        self.top = ROOT;
+    }
+
+    #[inline(always)]
+    fn node(&self, index: usize) -> Node {
+        debug_assert!(index <= self.top);
+        // SAFETY: this private method is only given the index of a node on the stack.
+        unsafe { *self.nodes.add(index) }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_nearly_full(&self) -> bool {
+        self.top + MAX_FINDS + 1 >= CAPACITY
+    }
+
+    /// Whether the path so far, and literals from it up to `at`, overflow an output to be cut.
+    #[inline(always)]
+    pub(super) fn overflows(&self, writer: &Writer, at: usize) -> bool {
+        let top = self.node(self.top);
+        let bytes =
+            (top.cost - top.cost / 4 * (self.match_cost - MATCH_COST)) as usize + at.saturating_sub(top.end as usize);
+        writer.anchor + bytes > writer.horizon().saturating_add(64)
+    }
+
+    /// The last node that ends before `at`, which is past the root's end.
+    ///
+    /// That is nearly always one of the top four. Only a `THOROUGH` parser looks further.
+    #[inline(always)]
+    fn last_before<const THOROUGH: bool>(&self, at: u32) -> usize {
+        let reaches = |index: usize| self.node(index).end >= at;
+        let mut index = self.top - (0..3).map(|depth| usize::from(reaches(self.top - depth))).sum::<usize>();
+        while THOROUGH && reaches(index) {
+            index -= 1;
+        }
+        index
+    }
+
+    #[inline(always)]
+    fn offer<const THOROUGH: bool>(&mut self, found: Match) {
+        let earliest = (found.start as u32).max(self.node(ROOT).end);
+        let end = (found.end as u32).min(self.last_start + (LAST_MATCH_MARGIN - LAST_LITERALS) as u32);
+        let latest = (end - MIN_MATCH as u32).min(self.last_start);
+
+        // One way here is by literals from the last node that ends in time.
+        let before = self.last_before::<THOROUGH>(earliest + 1);
+        let literal_start = earliest.max(self.node(before).end);
+        let literal_cost = self.node(before).cost_up_to(literal_start);
+
+        // The other is to take over from the next node: where that would need a length byte, or else
+        // as late as possible, to keep this match short.
+        let next = self.top.min(before + 1);
+        let cover = self.node(next);
+        let short_end = cover.start + SHORT_MATCH;
+        let is_long = short_end < earliest;
+        let cover_start = select_unpredictable(is_long, cover.end, cover.end.min(short_end)).min(latest);
+        let cover_cost = cover.cost + u32::from(is_long);
+        let takes_over =
+            (next > before) & (cover_start >= cover.start + MIN_MATCH as u32) & (cover_cost <= literal_cost);
+
+        let new = Node {
+            start: select_unpredictable(takes_over, cover_start, literal_start),
+            end,
+            cost: select_unpredictable(takes_over, cover_cost, literal_cost) + self.match_cost,
+            offset: found.offset as u16,
+            link: (before + usize::from(takes_over)) as u16,
+        };
+        if new.start > latest {
+            rarely();
+            return;
+        }
+        self.push::<THOROUGH>(new);
+    }
+
+    /// Puts a node on the stack in place of those that are no cheaper, unless literals beat it.
+    #[inline(always)]
+    fn push<const THOROUGH: bool>(&mut self, new: Node) {
+        let is_useless = new.cost > self.node(self.top).cost_up_to(new.end);
+        let is_beaten = |index: usize| self.node(index).cost >= new.cost;
+        let beats_top = is_beaten(self.top);
+        let mut slot = self.top + 1 - usize::from(beats_top) - usize::from(beats_top & is_beaten(self.top - 1));
+        while THOROUGH && is_beaten(slot - 1) {
+            slot -= 1;
+        }
+        // SAFETY: the slot is at most one above the top, and above the predecessor, which is cheaper.
+        unsafe { *self.nodes.add(slot) = new };
+        self.top = slot - usize::from(is_useless);
+    }
+
+    /// Writes the best path but for its last match, which later ones may still cut or replace.
+    ///
+    /// # Safety
+    /// As for [`Self::write_all`].
+    #[inline(always)]
+    pub(super) unsafe fn write_settled(&mut self, isa: impl Isa, view: &View, writer: &mut Writer) -> Result<(), Full> {
+        let last = self.node(self.top);
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.write_path(isa, view, writer, last.link.into(), last.start)? };
+        self.offer::<true>(Match { start: last.start as usize, end: last.end as usize, offset: last.offset.into() });
+        Ok(())
+    }
+
+    /// # Safety
+    /// The parser and the writer were made for `view`, and the matches offered lie in it.
+    #[inline(always)]
+    pub(super) unsafe fn write_all(&mut self, isa: impl Isa, view: &View, writer: &mut Writer) -> Result<(), Full> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.write_path(isa, view, writer, self.top, u32::MAX) }
+    }
+
+    /// Writes the path to the node `last`, which is cut at `cut`, and starts afresh after it.
+    #[inline(always)]
+    unsafe fn write_path(
+        &mut self,
+        isa: impl Isa,
+        view: &View,
+        writer: &mut Writer,
+        last: usize,
+        mut cut: u32,
+    ) -> Result<(), Full> {
+        let (mut index, mut next) = (last, ROOT);
+        while index != ROOT {
+            // SAFETY: links lead to nodes on the stack.
+            let node = unsafe { &mut *self.nodes.add(index) };
+            (node.end, cut) = (node.end.min(cut), node.start);
+            (index, next) = (core::mem::replace(&mut node.link, next as u16).into(), index);
+        }
+        isa.compile(
+            #[inline(always)]
+            || {
+                let (view, mut copy, mut next) = (*view, *writer, next);
+                let mut outcome = Ok(());
+                while next != ROOT && outcome.is_ok() {
+                    let node = self.node(next);
+                    let found =
+                        Match { start: node.start as usize, end: node.end as usize, offset: node.offset.into() };
+                    // SAFETY: `offer` has kept the matches in order, long enough and within the rules.
+                    outcome = unsafe { copy.sequence(&view, found) };
+                    next = node.link.into();
+                }
+                *writer = copy;
+                outcome
+            },
+        )?;
+        self.restart(writer.anchor);
+        Ok(())
+    }
+}

@@ -1,0 +1,11 @@
+//! The LZ4 block format: one decoder, and encoders for each range of levels.
+
+mod decode;
+pub(crate) mod fast;
+mod format;
+pub(crate) mod high;
+mod writer;
+
+pub(crate) use decode::{Corrupt, Extent, History, decode};
+pub(crate) use format::{MAX_INPUT, WINDOW, bound};
+pub(crate) use writer::Overflow;

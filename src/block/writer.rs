@@ -1,0 +1,205 @@
+//! The sequence writer that all encoders share.
+
+use super::format::{
+    EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MAX_INPUT, MAX_OFFSET, MIN_MATCH, Match, extension_len,
+};
+use crate::raw::word::{copy, copy_exact, store};
+use crate::raw::{Output, View, Window, rarely};
+
+/// What to do when the output has no room for the whole block.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Overflow {
+    Fail,
+    /// Compress as much of the block's front as fits.
+    Cut,
+}
+
+impl Overflow {
+    /// The part of `window` that could get into `output`, so that no time is spent on the rest.
+    pub(super) fn reachable<'a>(self, window: Window<'a>, output: &Output) -> Option<Window<'a>> {
+        match self {
+            _ if window.block().len() > MAX_INPUT || output.room() == 0 => None,
+            Self::Fail => Some(window),
+            Self::Cut => Some(window.cut_block(output.room().saturating_mul(255))),
+        }
+    }
+}
+
+/// The output takes no more sequences.
+pub(super) struct Full;
+
+/// Room for the stores of a short sequence, or for the fields of one with long literals, and then
+/// for the shortest legal end of a block.
+const SLACK: usize = 32;
+
+/// Writes sequences. It never stores past the output's end, and fails only when the exact bytes do
+/// not fit, so the result is the same in every buffer that is large enough.
+#[derive(Clone, Copy)]
+pub(super) struct Writer {
+    pub(super) cursor: *mut u8,
+    pub(super) end: *mut u8,
+    /// The position of the first byte that no sequence covers yet.
+    pub(super) anchor: usize,
+    overflow: Overflow,
+}
+
+impl Writer {
+    /// Writes the block of `view` as the sequences that `parse` finds and literals for the rest.
+    /// Returns how many bytes of the block the output holds.
+    #[inline(always)]
+    pub(super) fn write_block(
+        view: &View,
+        output: &mut Output,
+        overflow: Overflow,
+        parse: impl FnOnce(&mut Self) -> Result<(), Full>,
+    ) -> Option<usize> {
+        let start = output.cursor();
+        let mut writer = Self { cursor: start, end: start.wrapping_add(output.room()), anchor: view.start(), overflow };
+        let has_room_for_a_match =
+            view.end() - view.start() >= LAST_MATCH_MARGIN + usize::from(view.oldest() == view.start());
+        if has_room_for_a_match && parse(&mut writer).is_err() && overflow == Overflow::Fail {
+            return None;
+        }
+        writer.last_literals(view)?;
+        // SAFETY: the writer has filled the output up to its cursor.
+        unsafe { output.advance(writer.cursor.addr() - start.addr()) };
+        Some(writer.anchor - view.start())
+    }
+
+    #[inline(always)]
+    pub(super) fn room(&self) -> usize {
+        self.end.addr() - self.cursor.addr()
+    }
+
+    /// The position past which literals alone would overflow an output that is to be cut.
+    #[inline(always)]
+    pub(super) fn horizon(&self) -> usize {
+        match self.overflow {
+            Overflow::Cut => self.anchor.saturating_add(self.room()),
+            Overflow::Fail => usize::MAX,
+        }
+    }
+
+    /// Writes the literals before `found`, and then `found`.
+    ///
+    /// # Safety
+    /// `found` starts at or after the anchor and keeps the end-of-block rules in `view`, which is
+    /// the view that this writer was made for.
+    #[inline(always)]
+    pub(super) unsafe fn sequence(&mut self, view: &View, found: Match) -> Result<(), Full> {
+        debug_assert!(self.anchor <= found.start && found.len() >= MIN_MATCH);
+        debug_assert!(found.start + LAST_MATCH_MARGIN <= view.end() && found.end + LAST_LITERALS <= view.end());
+        debug_assert!((1..=MAX_OFFSET.min(found.start - view.oldest())).contains(&found.offset));
+        let literal_len = found.start - self.anchor;
+        let literals = view.bytes(self.anchor, literal_len + LAST_MATCH_MARGIN);
+        let extra = found.len() - MIN_MATCH;
+        if extra >= EXTENDED + 255 || literal_len >= EXTENDED + 255 || self.room() < literal_len + SLACK {
+            rarely();
+            let len;
+            // SAFETY: the literals are in the view, and the cursor and the end are the output's.
+            (self.cursor, len) =
+                unsafe { exact_sequence(self.cursor, self.end, literals, literal_len, found.offset, found.len()) };
+            if len > 0 {
+                self.anchor = found.start + len;
+            }
+            return if len == found.len() { Ok(()) } else { Err(Full) };
+        }
+        // SAFETY: the stores fit in the literals' length plus SLACK, and the copies read less than
+        // LAST_MATCH_MARGIN beyond the literals.
+        unsafe {
+            let token = self.cursor;
+            let mut cursor = token.add(1);
+            // These branches are predicted well: the search that led here has shown their outcome.
+            if literal_len <= 8 {
+                *token = (literal_len << 4 | extra.min(EXTENDED)) as u8;
+                copy::<8>(literals, cursor);
+            } else {
+                *token = (literal_len.min(EXTENDED) << 4 | extra.min(EXTENDED)) as u8;
+                *cursor = literal_len.wrapping_sub(EXTENDED) as u8;
+                cursor = cursor.add(usize::from(literal_len >= EXTENDED));
+                copy::<16>(literals, cursor);
+                let mut done = 16;
+                while done < literal_len {
+                    let from = done.min(literal_len - 8);
+                    copy::<16>(literals.add(from), cursor.add(from));
+                    done += 16;
+                }
+            }
+            cursor = cursor.add(literal_len);
+            // The length byte is always stored, and stepped over only if it counts.
+            store(cursor, ((found.offset | extra.wrapping_sub(EXTENDED) << 16) as u32).to_le_bytes());
+            self.cursor = cursor.add(2 + usize::from(extra >= EXTENDED));
+        }
+        self.anchor = found.end;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn last_literals(&mut self, view: &View) -> Option<()> {
+        let space = self.room().checked_sub(1)?;
+        let most_that_fit = space - (space + 256 - EXTENDED) / 256;
+        let rest = view.end() - self.anchor;
+        if rest > most_that_fit && self.overflow == Overflow::Fail {
+            return None;
+        }
+        let len = rest.min(most_that_fit);
+        // SAFETY: the literals are in the view, and fit with their token and extension.
+        self.cursor = unsafe { token_and_literals(self.cursor, view.bytes(self.anchor, len), len, 0) };
+        self.anchor += len;
+        Some(())
+    }
+}
+
+/// Writes a sequence of any size, with as much of its match as leaves room to end the block.
+/// Returns the new cursor and that length, which is 0 if nothing was written.
+///
+/// It takes no structure, since one that a call can see is not kept in registers by the hot loop.
+#[inline(never)]
+unsafe fn exact_sequence(
+    cursor: *mut u8,
+    end: *mut u8,
+    literals: *const u8,
+    literal_len: usize,
+    offset: usize,
+    len: usize,
+) -> (*mut u8, usize) {
+    let fixed = 1 + extension_len(literal_len) + literal_len + 2;
+    let ending = 1 + LAST_LITERALS.max(LAST_MATCH_MARGIN.saturating_sub(len));
+    let Some(spare) = (end.addr() - cursor.addr()).checked_sub(fixed + ending) else {
+        return (cursor, 0);
+    };
+    let extra = (len - MIN_MATCH).min(spare.saturating_mul(255).saturating_add(EXTENDED - 1));
+    // SAFETY: `fixed` bytes and an extension of at most `spare` bytes fit.
+    unsafe {
+        let cursor = token_and_literals(cursor, literals, literal_len, extra);
+        store(cursor, (offset as u16).to_le_bytes());
+        (extension(cursor.add(2), extra), MIN_MATCH + extra)
+    }
+}
+
+#[inline(always)]
+unsafe fn token_and_literals(cursor: *mut u8, literals: *const u8, len: usize, match_extra: usize) -> *mut u8 {
+    // SAFETY: the caller has checked the room.
+    unsafe {
+        *cursor = (len.min(EXTENDED) << 4 | match_extra.min(EXTENDED)) as u8;
+        let cursor = extension(cursor.add(1), len);
+        copy_exact(literals, cursor, len);
+        cursor.add(len)
+    }
+}
+
+#[inline(always)]
+unsafe fn extension(cursor: *mut u8, len: usize) -> *mut u8 {
+    let Some(rest) = len.checked_sub(EXTENDED) else {
+        return cursor;
+    };
+    let whole = rest / 255;
+    // SAFETY: the caller has checked the room.
+    unsafe {
+        if whole > 0 {
+            cursor.write_bytes(255, whole);
+        }
+        *cursor.add(whole) = (rest % 255) as u8;
+        cursor.add(whole + 1)
+    }
+}

@@ -1,0 +1,68 @@
+//! From a pointer and a size to a buffer. Each gives `None` for a size that is negative or too
+//! large, and for a null pointer unless the size is 0.
+
+use core::ffi::{c_char, c_int};
+use core::slice;
+
+use crate::raw::{Input, Output};
+
+fn checked_len<T>(start: *const T, len: impl TryInto<isize>) -> Option<usize> {
+    let len = usize::try_from(len.try_into().ok()?).ok()?;
+    (!start.is_null() || len == 0).then_some(len)
+}
+
+/// # Safety
+/// The bytes are readable for `'a`.
+pub(super) unsafe fn input<'a, T>(start: *const T, len: impl TryInto<isize>) -> Option<Input<'a>> {
+    // SAFETY: the caller's promise.
+    checked_len(start, len).map(|len| unsafe { Input::from_raw(start.cast(), len) })
+}
+
+/// # Safety
+/// The bytes are readable for `'a`, and nothing writes to them meanwhile.
+pub(super) unsafe fn bytes<'a, T>(start: *const T, len: usize) -> Option<&'a [u8]> {
+    // SAFETY: the caller's promise.
+    unsafe { input(start, len).map(|input| slice::from_raw_parts(input.start(), input.len())) }
+}
+
+/// A capacity that runs past the end of memory stands for "plenty", and is cut to there.
+///
+/// # Safety
+/// The bytes are writable for `'a`.
+pub(super) unsafe fn output<'a, T>(start: *mut T, capacity: impl TryInto<usize>) -> Option<Output<'a>> {
+    let capacity = capacity.try_into().ok()?.min(isize::MAX as usize).min(!start.addr());
+    // SAFETY: the caller's promise.
+    checked_len(start, capacity).map(|capacity| unsafe { Output::from_raw(start.cast(), 0, capacity) })
+}
+
+/// Runs a block encoder, and returns the compressed size or 0. On success, `*src_size` becomes the
+/// size of the input that was compressed.
+///
+/// # Safety
+/// As for [`input`] and [`output`].
+#[inline(always)]
+pub(super) unsafe fn compress_with(
+    src: *const c_char,
+    dst: *mut c_char,
+    src_size: &mut c_int,
+    capacity: c_int,
+    encoder: impl FnOnce(Input, &mut Output) -> Option<usize>,
+) -> c_int {
+    // SAFETY: the caller's promise.
+    let (Some(block), Some(mut output)) = (unsafe { (input(src, *src_size), output(dst, capacity)) }) else {
+        return 0;
+    };
+    encoder(block, &mut output).map_or(0, |consumed| {
+        *src_size = consumed as c_int;
+        output.len() as c_int
+    })
+}
+
+/// A caller's state, if the pointer could be one.
+///
+/// # Safety
+/// If it is aligned and not null, it points to a `T` that nothing else uses for `'a`.
+pub(super) unsafe fn state<'a, T>(pointer: *mut T) -> Option<&'a mut T> {
+    // SAFETY: the caller's promise.
+    if pointer.is_aligned() { unsafe { pointer.as_mut() } } else { None }
+}

@@ -1,0 +1,119 @@
+//! The one call to the block decoder behind all the decoding functions.
+
+use core::ffi::{c_char, c_int};
+
+use super::segment::Segment;
+use super::state::LZ4_streamDecode_t;
+use crate::block::{self, Corrupt, Extent, History, WINDOW};
+use crate::ffi::buffers;
+use crate::raw::Output;
+
+/// How much was read and how much written.
+#[derive(Clone, Copy)]
+pub(super) struct Decoded(Result<(usize, usize), Corrupt>);
+
+impl Decoded {
+    const INVALID: Self = Self(Err(Corrupt { at: 0 }));
+
+    fn code(self, pick: impl FnOnce((usize, usize)) -> usize) -> c_int {
+        match self.0 {
+            Ok(sizes) => c_int::try_from(pick(sizes)).unwrap_or(-1),
+            Err(Corrupt { at }) => !c_int::try_from(at).unwrap_or(c_int::MAX),
+        }
+    }
+
+    pub(super) fn read(self) -> c_int {
+        self.code(|(read, _)| read)
+    }
+
+    pub(super) fn written(self) -> c_int {
+        self.code(|(_, written)| written)
+    }
+}
+
+/// Decodes after `[external, prefix]`, where the prefix is empty or ends at `dst`.
+/// With [`Extent::FillsOutput`], `src_size` is not used.
+///
+/// # Safety
+/// The buffers and the segments are as their sizes say.
+#[inline(always)]
+pub(super) unsafe fn decompress(
+    src: *const c_char,
+    dst: *mut c_char,
+    src_size: c_int,
+    capacity: c_int,
+    [external, prefix]: [Segment; 2],
+    extent: Extent,
+) -> Decoded {
+    let src_size = match extent {
+        Extent::FillsOutput => block::bound(capacity.max(0) as usize).min(c_int::MAX as usize) as c_int,
+        _ => src_size,
+    };
+    // SAFETY: the caller's promise. The prefix is written output, and is only read.
+    unsafe {
+        let (Some(input), Some(mut room), false) =
+            (buffers::input(src, src_size), buffers::output(dst, capacity), src.is_null())
+        else {
+            return Decoded::INVALID;
+        };
+        let prefix_len = WINDOW.min(prefix.len as usize);
+        let mut output = Output::from_raw(room.cursor().wrapping_sub(prefix_len), prefix_len, prefix_len + room.room());
+        let history = History { external: external.history(), prefix_len };
+        Decoded(block::decode(input, &mut output, history, extent).map(|read| (read, output.len() - prefix_len)))
+    }
+}
+
+/// # Safety
+/// As for [`decompress`].
+pub(super) unsafe fn decompress_using(
+    src: *const c_char,
+    dst: *mut c_char,
+    src_size: c_int,
+    capacity: c_int,
+    (dictionary, len): (*const c_char, c_int),
+    extent: Extent,
+) -> Decoded {
+    // A null dictionary is none: a block that needs it then fails.
+    let len = if dictionary.is_null() { len.min(0) } else { len };
+    // SAFETY: the caller's promise.
+    unsafe {
+        let Some(dictionary) = buffers::input(dictionary, len).map(Segment::of) else {
+            return Decoded::INVALID;
+        };
+        let history = if dictionary.is_followed_by(dst.cast()) {
+            [Segment::EMPTY, dictionary]
+        } else {
+            [dictionary, Segment::EMPTY]
+        };
+        decompress(src, dst, src_size, capacity, history, extent)
+    }
+}
+
+/// Decodes the next block of a stream, whose history is the run of output that it continues and
+/// the run before that.
+///
+/// # Safety
+/// As for [`decompress`], and `stream` is null or a state.
+pub(super) unsafe fn decompress_next(
+    stream: *mut LZ4_streamDecode_t,
+    src: *const c_char,
+    dst: *mut c_char,
+    src_size: c_int,
+    capacity: c_int,
+    extent: Extent,
+) -> Decoded {
+    // SAFETY: the caller's promise.
+    let Some(stream) = (unsafe { buffers::state(stream) }) else {
+        return Decoded::INVALID;
+    };
+    let [external, prefix] = match stream.prefix.is_followed_by(dst.cast()) {
+        true => [stream.external, stream.prefix],
+        false => [stream.prefix, Segment { end: dst.cast(), len: 0 }],
+    };
+    // SAFETY: the caller's promise.
+    let decoded = unsafe { decompress(src, dst, src_size, capacity, [external, prefix], extent) };
+    if let Ok((_, written @ 1..)) = decoded.0 {
+        (stream.external, stream.prefix) = (external, prefix.extended(written));
+    }
+    decoded
+}

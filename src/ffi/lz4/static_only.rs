@@ -1,0 +1,44 @@
+//! Declared only with `LZ4_STATIC_LINKING_ONLY`.
+
+use core::ffi::{c_char, c_int, c_void};
+
+use super::one_shot::LZ4_compress_fast_extState;
+use super::state::{LZ4_stream_t, settings};
+use crate::block::Overflow;
+use crate::ffi::buffers::compress_with;
+
+/// As LZ4_compress_fast_extState(), for a state that has been initialised.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn LZ4_compress_fast_extState_fastReset(
+    state: *mut c_void,
+    src: *const c_char,
+    dst: *mut c_char,
+    srcSize: c_int,
+    dstCapacity: c_int,
+    acceleration: c_int,
+) -> c_int {
+    // SAFETY: the caller's contract.
+    unsafe { LZ4_compress_fast_extState(state, src, dst, srcSize, dstCapacity, acceleration) }
+}
+
+/// As LZ4_compress_destSize(), with `state` and `acceleration` as for LZ4_compress_fast_extState().
+#[unsafe(no_mangle)]
+unsafe extern "C" fn LZ4_compress_destSize_extState(
+    state: *mut c_void,
+    src: *const c_char,
+    dst: *mut c_char,
+    srcSizePtr: *mut c_int,
+    targetDstSize: c_int,
+    acceleration: c_int,
+) -> c_int {
+    let settings = settings(acceleration, Overflow::Cut);
+    // SAFETY: the caller's contract.
+    unsafe {
+        let Some(src_size) = srcSizePtr.as_mut() else {
+            return 0;
+        };
+        compress_with(src, dst, src_size, targetDstSize, |block, output| {
+            LZ4_stream_t::init(state.cast())?.encoder.compress_alone(block, output, settings)
+        })
+    }
+}

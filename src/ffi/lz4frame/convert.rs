@@ -1,0 +1,118 @@
+//! Between the C structures and the frame layer's.
+
+use core::ffi::c_uint;
+use core::ptr::{self, NonNull};
+
+use super::static_only::LZ4F_CustomMem;
+use super::types::{LZ4F_frameInfo_t, LZ4F_preferences_t};
+use crate::frame::{BlockSize, Decoder, Descriptor, Dictionary, Encoder, Error, Header, Level, Preferences};
+use crate::sys::{Allocator, Boxed};
+
+// The header has enums for these. Here they are integers, since a caller can store any value.
+pub(super) type LZ4F_blockSizeID_t = c_uint;
+pub(super) type LZ4F_blockMode_t = c_uint;
+pub(super) type LZ4F_contentChecksum_t = c_uint;
+pub(super) type LZ4F_blockChecksum_t = c_uint;
+pub(super) type LZ4F_frameType_t = c_uint;
+pub(super) type LZ4F_errorCodes = c_uint;
+
+// What a context borrows is the caller's to keep alive, hence `'static`.
+pub(super) type LZ4F_cctx = Encoder<'static>;
+pub(super) type LZ4F_dctx = Decoder<'static>;
+pub(super) type LZ4F_CDict = Dictionary;
+
+pub(super) fn block_size(id: LZ4F_blockSizeID_t) -> Result<BlockSize, Error> {
+    if id == 0 { Ok(BlockSize::SMALLEST) } else { BlockSize::from_id(id) }
+}
+
+/// # Safety
+/// The pointer is null or valid.
+pub(in crate::ffi) unsafe fn preferences(pointer: *const LZ4F_preferences_t) -> Result<Preferences, Error> {
+    // SAFETY: the caller's promise.
+    unsafe { pointer.as_ref() }.copied().unwrap_or_default().checked()
+}
+
+/// The preferences for a frame of `len` bytes that is written in one call. liblz4 replaces some
+/// fields then, and so accepts any value in them.
+///
+/// # Safety
+/// The pointer is null or valid.
+pub(super) unsafe fn one_shot_preferences(
+    pointer: *const LZ4F_preferences_t,
+    len: usize,
+) -> Result<Preferences, Error> {
+    // SAFETY: the caller's promise.
+    let mut given = unsafe { pointer.as_ref() }.copied().unwrap_or_default();
+    let info = &mut given.frameInfo;
+    if info.blockSizeID > 7 && len <= block_size(7)?.bytes() {
+        info.blockSizeID = 7;
+    }
+    if len <= block_size(info.blockSizeID)?.bytes() {
+        info.blockMode = 1;
+    }
+    given.checked()
+}
+
+impl LZ4F_preferences_t {
+    /// An enum field out of its range is an error wherever liblz4 makes a broken frame of it.
+    fn checked(self) -> Result<Preferences, Error> {
+        let info = self.frameInfo;
+        let is_odd_above_one = |value: c_uint| value > 1 && value % 2 == 1;
+        if is_odd_above_one(info.blockMode) {
+            return Err(Error::BlockMode);
+        }
+        if is_odd_above_one(info.contentChecksumFlag) || info.blockChecksumFlag > 1 {
+            return Err(Error::Parameter);
+        }
+        Ok(Preferences {
+            descriptor: Descriptor {
+                content_size: info.contentSize,
+                dictionary_id: info.dictID,
+                block_size: block_size(info.blockSizeID)?,
+                independent: info.blockMode == 1,
+                block_checksums: info.blockChecksumFlag == 1,
+                content_checksum: info.contentChecksumFlag == 1,
+            },
+            level: Level { number: self.compressionLevel, favor_decoding: self.favorDecSpeed != 0 },
+            auto_flush: self.autoFlush != 0,
+        })
+    }
+}
+
+impl From<Header> for LZ4F_frameInfo_t {
+    fn from(header: Header) -> Self {
+        match header {
+            Header::Skippable(len) => Self { frameType: 1, contentSize: len.into(), ..Self::default() },
+            Header::Standard(descriptor) => Self {
+                blockSizeID: descriptor.block_size.id().into(),
+                blockMode: descriptor.independent.into(),
+                contentChecksumFlag: descriptor.content_checksum.into(),
+                frameType: 0,
+                contentSize: descriptor.content_size,
+                dictID: descriptor.dictionary_id,
+                blockChecksumFlag: descriptor.block_checksums.into(),
+            },
+        }
+    }
+}
+
+impl LZ4F_CustomMem {
+    /// # Safety
+    /// The functions are as the header describes them.
+    pub(super) unsafe fn allocator(self) -> Allocator {
+        // SAFETY: the caller's promise.
+        unsafe { Allocator::custom(self.customAlloc.or(self.customCalloc), self.customFree, self.opaqueState) }
+    }
+}
+
+/// A value on the heap for C to hold, or null.
+pub(super) fn boxed<T>(allocator: Allocator, value: T) -> *mut T {
+    Boxed::new(allocator, value).map_or(ptr::null_mut(), Boxed::into_raw)
+}
+
+/// # Safety
+/// The pointer is null, or from [`boxed`] with the allocator that `allocator` finds in the value.
+pub(super) unsafe fn unboxed<T>(pointer: *mut T, allocator: impl FnOnce(&T) -> Allocator) -> Option<Boxed<T>> {
+    // SAFETY: the caller's promise.
+    NonNull::new(pointer).map(|value| unsafe { Boxed::from_raw(value, allocator(value.as_ref())) })
+}

@@ -1,0 +1,94 @@
+//! Declared only with `LZ4F_STATIC_LINKING_ONLY`.
+
+use core::ffi::{c_uint, c_void};
+
+use super::compress::update;
+use super::convert::{LZ4F_CDict, LZ4F_blockSizeID_t, LZ4F_cctx, LZ4F_dctx, LZ4F_errorCodes, block_size, boxed};
+use super::dictionary::create_dictionary;
+use super::results::{coded, error_number};
+use super::types::LZ4F_compressOptions_t;
+use crate::frame::{Coding, Decoder, Encoder};
+
+/// Returns `size` bytes that are aligned as malloc() aligns them, or NULL.
+type LZ4F_AllocFunction = Option<unsafe extern "C" fn(opaqueState: *mut c_void, size: usize) -> *mut c_void>;
+/// The same, with the bytes zeroed.
+type LZ4F_CallocFunction = Option<unsafe extern "C" fn(opaqueState: *mut c_void, size: usize) -> *mut c_void>;
+/// Frees what one of the other two has returned.
+type LZ4F_FreeFunction = Option<unsafe extern "C" fn(opaqueState: *mut c_void, address: *mut c_void)>;
+
+/// An allocator, from which a context or a dictionary takes all of its memory.
+#[repr(C)]
+pub(super) struct LZ4F_CustomMem {
+    /// NULL means `customCalloc`, or else malloc().
+    pub(super) customAlloc: LZ4F_AllocFunction,
+    /// May be NULL.
+    pub(super) customCalloc: LZ4F_CallocFunction,
+    /// NULL means free().
+    pub(super) customFree: LZ4F_FreeFunction,
+    pub(super) opaqueState: *mut c_void,
+}
+
+/// Which error a function's result is, or LZ4F_OK_NoError if it is a size.
+#[unsafe(no_mangle)]
+extern "C" fn LZ4F_getErrorCode(functionResult: usize) -> LZ4F_errorCodes {
+    error_number(functionResult).unwrap_or(0) as LZ4F_errorCodes
+}
+
+/// The size in bytes that a block size ID stands for, or an error code.
+#[unsafe(no_mangle)]
+extern "C" fn LZ4F_getBlockSize(blockSizeID: LZ4F_blockSizeID_t) -> usize {
+    coded(|| Ok(block_size(blockSizeID)?.bytes()))
+}
+
+/// As LZ4F_compressUpdate(), but stores the input without compressing it. `dstCapacity` must also
+/// be at least `srcSize`.
+///
+/// A change between the two functions first writes the input that waits, which needs up to
+/// LZ4F_compressBound(0) more.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn LZ4F_uncompressedUpdate(
+    cctx: *mut LZ4F_cctx,
+    dstBuffer: *mut c_void,
+    dstCapacity: usize,
+    srcBuffer: *const c_void,
+    srcSize: usize,
+    cOptPtr: *const LZ4F_compressOptions_t,
+) -> usize {
+    // SAFETY: the caller's contract.
+    unsafe { update(cctx, (dstBuffer, dstCapacity), (srcBuffer, srcSize), cOptPtr, Coding::Stored) }
+}
+
+/// As LZ4F_createCompressionContext(), with an allocator. Returns the context or NULL.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn LZ4F_createCompressionContext_advanced(
+    customMem: LZ4F_CustomMem,
+    version: c_uint,
+) -> *mut LZ4F_cctx {
+    let _ = version;
+    // SAFETY: the caller's contract.
+    let allocator = unsafe { customMem.allocator() };
+    boxed(allocator, Encoder::new(allocator))
+}
+
+/// As LZ4F_createDecompressionContext(), with an allocator. Returns the context or NULL.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn LZ4F_createDecompressionContext_advanced(
+    customMem: LZ4F_CustomMem,
+    version: c_uint,
+) -> *mut LZ4F_dctx {
+    let _ = version;
+    // SAFETY: the caller's contract.
+    let allocator = unsafe { customMem.allocator() };
+    boxed(allocator, Decoder::new(allocator))
+}
+
+/// As LZ4F_createCDict(), with an allocator.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn LZ4F_createCDict_advanced(
+    customMem: LZ4F_CustomMem,
+    dictBuffer: *const c_void,
+    dictSize: usize,
+) -> *mut LZ4F_CDict {
+    // SAFETY: the caller's contract.
+    unsafe { create_dictionary(customMem.allocator(), dictBuffer, dictSize) }
+}

@@ -1,0 +1,6 @@
+//! `lz4rs.h`: what liblz4 leaves to its command-line program.
+
+mod identity;
+mod read;
+mod reader;
+mod write;

@@ -1,0 +1,97 @@
+//! What can go wrong with a frame.
+
+use core::fmt;
+
+use crate::sys::OutOfMemory;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Error {
+    UnknownMagic(u32),
+    TrailingBytes,
+    IncompleteHeader,
+    Version(u8),
+    ReservedFlag(u8),
+    ReservedBlockBits(u8),
+    BlockSizeId(u32),
+    HeaderChecksum,
+    BlockTooLarge(u32),
+    LegacyBlockSize(u32),
+    CorruptBlock,
+    /// A block does not decode, in a frame whose dictionary was not given.
+    CorruptWithoutDictionary(u32),
+    BlockChecksum,
+    ContentChecksum,
+    ContentSize,
+    Cut,
+    OutputLimit,
+    DictionaryRefused(u32),
+    SkippableRefused,
+
+    HeaderAlreadyStarted,
+    NoFrameBegun,
+    OutputTooSmall,
+    InputTooLarge,
+    BlockMode,
+    Parameter,
+    NullParameter,
+    NullInput,
+    OutOfMemory,
+    Read,
+    Write,
+}
+
+impl From<OutOfMemory> for Error {
+    fn from(_: OutOfMemory) -> Self {
+        Self::OutOfMemory
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match *self {
+            Self::UnknownMagic(magic) => {
+                return write!(f, "not LZ4 data: unknown magic number {magic:#010X}");
+            }
+            Self::Version(version) => return write!(f, "unsupported frame version {version}"),
+            Self::ReservedFlag(byte) => {
+                return write!(f, "unsupported frame flags {byte:#04X}: a reserved bit is set");
+            }
+            Self::ReservedBlockBits(byte) => {
+                return write!(f, "unsupported block descriptor {byte:#04X}: a reserved bit is set");
+            }
+            Self::BlockSizeId(id) => return write!(f, "unsupported block size ID {id}"),
+            Self::BlockTooLarge(len) => {
+                return write!(f, "block size {len} is above the frame's maximum");
+            }
+            Self::LegacyBlockSize(len) => {
+                return write!(f, "legacy block size {len} is out of range");
+            }
+            Self::CorruptWithoutDictionary(id) => {
+                return write!(f, "corrupt block, or it needs the dictionary with ID {id}");
+            }
+            Self::DictionaryRefused(id) => {
+                return write!(f, "no dictionary for dictionary ID {id}");
+            }
+            Self::TrailingBytes => "trailing bytes after the last frame",
+            Self::IncompleteHeader => "incomplete frame header",
+            Self::HeaderChecksum => "header checksum mismatch",
+            Self::CorruptBlock => "corrupt block",
+            Self::BlockChecksum => "block checksum mismatch",
+            Self::ContentChecksum => "content checksum mismatch",
+            Self::ContentSize => "content size differs from the one in the frame header",
+            Self::Cut => "truncated input: it is cut short inside a frame",
+            Self::OutputLimit => "output exceeds the limit",
+            Self::SkippableRefused => "skippable frame refused by the caller",
+            Self::HeaderAlreadyStarted => "part of the frame header is already consumed",
+            Self::NoFrameBegun => "no frame has been begun",
+            Self::OutputTooSmall => "output buffer too small",
+            Self::InputTooLarge => "input too large",
+            Self::BlockMode => "invalid block mode",
+            Self::Parameter => "invalid parameter",
+            Self::NullParameter | Self::NullInput => "null pointer",
+            Self::OutOfMemory => "out of memory",
+            Self::Read => "read error",
+            Self::Write => "write error",
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! The vector routines, and the choice between their implementations.
+
+use core::ffi::CStr;
+
+use super::KeyHash;
+
+/// One implementation of the vector routines. All of them give the same results.
+///
+/// A value proves that the CPU has the instructions that its type uses.
+pub(crate) trait Isa: Copy {
+    const NAME: &'static CStr;
+    const IS_VECTOR: bool;
+
+    /// Runs `work` as a function of its own, compiled with this set's instructions.
+    ///
+    /// Those reach only what is inlined into it: the closure and the steps of a hot loop are
+    /// `#[inline(always)]` for that reason.
+    fn compile<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// How many of 32 bytes are equal before the first that differs.
+    ///
+    /// # Safety
+    /// 32 bytes are readable at `a` and at `b`.
+    unsafe fn equal_front_32(self, a: *const u8, b: *const u8) -> usize;
+
+    /// How many of the 32 bytes before `a` and `b` are equal, counting backwards.
+    ///
+    /// # Safety
+    /// 32 bytes are readable before `a` and before `b`.
+    unsafe fn equal_back_32(self, a: *const u8, b: *const u8) -> usize;
+
+    /// Hashes the keys that start at 32 positions in a row.
+    ///
+    /// # Safety
+    /// `31 + KEY_READS` bytes are readable at `keys`, and 32 values writable at `hashes`.
+    unsafe fn hash_32<const WORDS: usize>(self, hash: KeyHash<WORDS>, keys: *const u8, hashes: *mut u16);
+
+    /// Continues the `period` bytes before `to` for `len` bytes, and may write 32 more.
+    ///
+    /// # Safety
+    /// `period` is in `1..16`, so many bytes before `to` are initialised, and `len + 32` are
+    /// writable at it.
+    unsafe fn repeat(self, to: *mut u8, period: usize, len: usize);
+}
+
+/// Evaluates `$work` with `$isa` bound to the best [`Isa`] for this CPU.
+#[cfg(vector_path)]
+macro_rules! with_isa {
+    (|$isa:ident| $work:expr) => {
+        match $crate::raw::Vector::detect() {
+            Some($isa) => $work,
+            None => {
+                let $isa = $crate::raw::Portable;
+                $work
+            }
+        }
+    };
+}
+#[cfg(not(vector_path))]
+macro_rules! with_isa {
+    (|$isa:ident| $work:expr) => {{
+        let $isa = $crate::raw::Portable;
+        $work
+    }};
+}
+pub(crate) use with_isa;
+
+/// For each period below 16, the largest multiple of it that is at most `width`.
+pub(super) const fn whole_periods(width: u8) -> [u8; 16] {
+    let mut steps = [0; 16];
+    let mut period = 1;
+    while period < 16 {
+        steps[period as usize] = width - width % period;
+        period += 1;
+    }
+    steps
+}
+
+/// For each period below 16, the byte shuffle that repeats it over 32 bytes.
+#[cfg(vector_path)]
+pub(super) static REPEAT_SHUFFLES: [[u8; 32]; 16] = {
+    let mut shuffles = [[0; 32]; 16];
+    let mut cell = 32;
+    while cell < 16 * 32 {
+        let (period, lane) = (cell / 32, cell % 32);
+        shuffles[period][lane] = (lane % period) as u8;
+        cell += 1;
+    }
+    shuffles
+};

@@ -1,0 +1,324 @@
+//! An encoder's input and history, addressed by position.
+
+use core::hint::select_unpredictable;
+use core::marker::PhantomData;
+
+use super::word::{equal_back, equal_front, load32, load64};
+use super::{Input, Isa, rarely};
+
+/// A block to compress, and the bytes that came before it in the stream.
+#[derive(Clone, Copy)]
+pub(crate) struct Window<'a> {
+    external: Input<'a>,
+    joined: Input<'a>,
+    prefix_len: usize,
+}
+
+impl<'a> Window<'a> {
+    /// In stream order: `external`, the first `prefix_len` bytes of `joined`, and then the block,
+    /// which is the rest of `joined`.
+    pub(crate) fn new(external: Input<'a>, joined: Input<'a>, prefix_len: usize) -> Self {
+        assert!(prefix_len <= joined.len());
+        Self { external, joined, prefix_len }
+    }
+
+    pub(crate) fn without_history(block: Input<'a>) -> Self {
+        Self::new(Input::EMPTY, block, 0)
+    }
+
+    pub(crate) fn block(self) -> Input<'a> {
+        self.joined.last(self.joined.len() - self.prefix_len)
+    }
+
+    /// Keeps at most `len` bytes of the block.
+    pub(crate) fn cut_block(self, len: usize) -> Self {
+        let joined = self.joined.first(self.prefix_len.saturating_add(len));
+        Self { joined, ..self }
+    }
+
+    /// Numbers the bytes so that the block starts at `start`, keeping at most `history` bytes
+    /// before it.
+    #[inline(always)]
+    pub(crate) fn view(self, start: usize, history: usize) -> View<'a> {
+        let history = history.min(start);
+        let block = self.block();
+        let prefix_len = self.prefix_len.min(history);
+        let external = self.external.last(history - prefix_len);
+        let seam = start - prefix_len;
+        View {
+            joined: block.start().wrapping_sub(start),
+            external: external.end().wrapping_sub(seam),
+            oldest: seam - external.len(),
+            seam,
+            start,
+            end: start + block.len(),
+            bytes: PhantomData,
+        }
+    }
+}
+
+/// A [`Window`] with its bytes numbered: `oldest <= seam <= start <= end`.
+///
+/// Methods with a `SPLIT` parameter take an earlier position `from` and a position `at` in the
+/// block. With `SPLIT`, `from` may be anywhere from `oldest` on; without, it is at least `seam`.
+/// The results do not depend on where the seam is, and so neither do the compressed bytes.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    /// Where position 0 would be, seen from either part.
+    joined: *const u8,
+    external: *const u8,
+    oldest: usize,
+    seam: usize,
+    start: usize,
+    end: usize,
+    bytes: PhantomData<&'a [u8]>,
+}
+
+impl View<'_> {
+    /// The first position of the history.
+    pub(crate) fn oldest(&self) -> usize {
+        self.oldest
+    }
+
+    /// The first position that is contiguous in memory with the block.
+    pub(crate) fn seam(&self) -> usize {
+        self.seam
+    }
+
+    pub(crate) fn start(&self) -> usize {
+        self.start
+    }
+
+    pub(crate) fn end(&self) -> usize {
+        self.end
+    }
+
+    /// The address of `len` bytes at `at`, which is not before the seam.
+    #[inline(always)]
+    pub(crate) fn bytes(&self, at: usize, len: usize) -> *const u8 {
+        debug_assert!(self.seam <= at && at + len <= self.end);
+        self.joined.wrapping_add(at)
+    }
+
+    /// The address of `len` bytes at `from`, unless they cross the seam.
+    #[inline(always)]
+    pub(crate) fn unbroken<const SPLIT: bool>(&self, from: usize, len: usize) -> Option<*const u8> {
+        if !SPLIT {
+            return Some(self.bytes(from, len));
+        }
+        debug_assert!(self.oldest <= from && from + len <= self.end);
+        if self.seam.wrapping_sub(from + 1) < len - 1 {
+            rarely();
+            return None;
+        }
+        Some(select_unpredictable(from < self.seam, self.external, self.joined).wrapping_add(from))
+    }
+
+    /// `len` bytes, up to 8, from either side of the seam.
+    #[inline(always)]
+    unsafe fn gather(&self, from: usize, len: usize) -> u64 {
+        let mut word = 0;
+        let mut at = from + len;
+        while at > from {
+            at -= 1;
+            let part = if at < self.seam { self.external } else { self.joined };
+            // SAFETY: the caller vouches for the positions.
+            word = word << 8 | u64::from(unsafe { *part.wrapping_add(at) });
+        }
+        word
+    }
+
+    /// # Safety
+    /// The 4 bytes are in the view.
+    #[inline(always)]
+    pub(crate) unsafe fn load32<const SPLIT: bool>(&self, from: usize) -> u32 {
+        // SAFETY: the caller vouches for the positions.
+        unsafe {
+            match self.unbroken::<SPLIT>(from, 4) {
+                Some(bytes) => load32(bytes),
+                None => self.gather(from, 4) as u32,
+            }
+        }
+    }
+
+    /// # Safety
+    /// The 8 bytes are in the view.
+    #[inline(always)]
+    pub(crate) unsafe fn load64<const SPLIT: bool>(&self, from: usize) -> u64 {
+        // SAFETY: the caller vouches for the positions.
+        unsafe {
+            match self.unbroken::<SPLIT>(from, 8) {
+                Some(bytes) => load64(bytes),
+                None => self.gather(from, 8),
+            }
+        }
+    }
+
+    /// Where the bytes from `at` on first differ from those from `from` on, or the end of the view.
+    ///
+    /// # Safety
+    /// `from < at` are in the view, with 8 bytes at `at`.
+    #[inline(always)]
+    pub(crate) unsafe fn match_end<const SPLIT: bool>(&self, isa: impl Isa, from: usize, at: usize) -> usize {
+        // SAFETY: the caller vouches for the first 8 bytes, and the rest checks for the end.
+        unsafe {
+            // Most matches end here, and a word gives its answer sooner than a vector does.
+            let difference = self.load64::<SPLIT>(from) ^ self.load64::<false>(at);
+            if difference != 0 {
+                return at + equal_front(difference);
+            }
+            self.long_match_end::<SPLIT>(isa, from + 8, at + 8)
+        }
+    }
+
+    /// As [`Self::match_end`], for an `at` that may be anywhere up to the end.
+    ///
+    /// # Safety
+    /// `from < at` are in the view, or `at` is its end.
+    #[inline(always)]
+    pub(crate) unsafe fn long_match_end<const SPLIT: bool>(
+        &self,
+        isa: impl Isa,
+        mut from: usize,
+        mut at: usize,
+    ) -> usize {
+        // SAFETY: each comparison is limited to the end of both its parts.
+        unsafe {
+            if SPLIT && from < self.seam {
+                let limit = (self.seam - from).min(self.end - at);
+                let len = equal_len(isa, self.external.wrapping_add(from), self.bytes(at, limit), limit);
+                (from, at) = (from + len, at + len);
+                if from < self.seam {
+                    return at;
+                }
+            }
+            let limit = self.end - at;
+            at + equal_len(isa, self.bytes(from, limit), self.bytes(at, limit), limit)
+        }
+    }
+
+    /// How many bytes before `at` equal those before `from`, up to 8.
+    ///
+    /// # Safety
+    /// `from < at` are in the view, and `limit` bytes before `at` are in the block. If `SPLIT` is
+    /// not set, either the seam is 8 bytes before `from` or there is nothing before the seam.
+    #[inline(always)]
+    pub(crate) unsafe fn equal_before<const SPLIT: bool>(&self, from: usize, at: usize, limit: usize) -> usize {
+        // SAFETY: no position before `oldest` is read.
+        unsafe {
+            if from < self.oldest + 8 || (SPLIT && at < self.seam + 8) {
+                rarely();
+                let limit = limit.min(from - self.oldest).min(8);
+                let mut len = 0;
+                while len < limit && self.gather(from - len - 1, 1) == self.gather(at - len - 1, 1) {
+                    len += 1;
+                }
+                return len;
+            }
+            equal_back(self.load64::<SPLIT>(from - 8) ^ self.load64::<false>(at - 8)).min(limit)
+        }
+    }
+
+    /// How many bytes before `at`, and how many from it on, equal those at `from`. The first count
+    /// stops at `limit`, which is at least 32.
+    ///
+    /// # Safety
+    /// `from < at` are in the view, and `at` is in the block. Without `SPLIT`, nothing is before
+    /// the seam, and 32 bytes follow `at`.
+    #[inline(always)]
+    pub(crate) unsafe fn equal_around<const SPLIT: bool>(
+        &self,
+        isa: impl Isa,
+        from: usize,
+        at: usize,
+        limit: usize,
+    ) -> (usize, usize) {
+        let is_roomy = from >= self.oldest + 32 && (!SPLIT || (at >= self.seam + 32 && at + 32 <= self.end));
+        let (mut before, mut after) = (32, 32);
+        // SAFETY: the wide comparisons have 32 bytes on either side, and the others check.
+        unsafe {
+            if is_roomy && let Some(there) = self.unbroken::<SPLIT>(from - 32, 64) {
+                let (there, here) = (there.add(32), self.bytes(at - 32, 64).add(32));
+                (before, after) = (isa.equal_back_32(there, here), isa.equal_front_32(there, here));
+                if before | after < 32 {
+                    return (before, after);
+                }
+            }
+            rarely();
+            if before == 32 {
+                before = self.long_equal_before::<SPLIT>(isa, from, at, limit);
+            }
+            if after == 32 {
+                after = self.long_match_end::<SPLIT>(isa, from, at) - at;
+            }
+        }
+        (before, after)
+    }
+
+    /// How many bytes before `at`, up to `limit`, equal those before `from`.
+    ///
+    /// # Safety
+    /// `from < at` are in the view. Without `SPLIT`, nothing is before the seam.
+    #[inline(always)]
+    pub(crate) unsafe fn long_equal_before<const SPLIT: bool>(
+        &self,
+        isa: impl Isa,
+        from: usize,
+        at: usize,
+        limit: usize,
+    ) -> usize {
+        let limit = limit.min(from - self.oldest);
+        let mut done = 0;
+        // SAFETY: nothing before `oldest` is read.
+        unsafe {
+            while done < limit
+                && from - done >= self.oldest + 32
+                && let Some(there) = self.unbroken::<SPLIT>(from - done - 32, 32)
+                && let Some(here) = self.unbroken::<SPLIT>(at - done - 32, 32)
+            {
+                let len = isa.equal_back_32(there.add(32), here.add(32));
+                done += len;
+                if len < 32 {
+                    return done.min(limit);
+                }
+            }
+            while done < limit && self.gather(from - done - 1, 1) == self.gather(at - done - 1, 1) {
+                done += 1;
+            }
+        }
+        done.min(limit)
+    }
+
+    /// The same view without the history that is not contiguous with the block.
+    pub(crate) fn without_external(self) -> Self {
+        Self { oldest: self.seam, ..self }
+    }
+}
+
+/// How many of `limit` bytes are equal before the first that differs.
+#[inline(always)]
+unsafe fn equal_len(isa: impl Isa, a: *const u8, b: *const u8, limit: usize) -> usize {
+    let mut done = 0;
+    // SAFETY: the caller vouches for `limit` bytes, and each step checks that it fits in them.
+    unsafe {
+        while done + 32 <= limit {
+            let len = isa.equal_front_32(a.add(done), b.add(done));
+            if len < 32 {
+                return done + len;
+            }
+            done += 32;
+        }
+        rarely();
+        while done + 8 <= limit {
+            let difference = load64(a.add(done)) ^ load64(b.add(done));
+            if difference != 0 {
+                return done + equal_front(difference);
+            }
+            done += 8;
+        }
+        while done < limit && *a.add(done) == *b.add(done) {
+            done += 1;
+        }
+    }
+    done
+}

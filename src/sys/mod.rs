@@ -1,0 +1,9 @@
+//! What libc gives, behind safe types.
+
+mod file;
+mod memory;
+mod threads;
+
+pub(crate) use file::{File, IoError};
+pub(crate) use memory::{Allocator, Boxed, Buffer, OutOfMemory};
+pub(crate) use threads::{Batch, MAX_TASKS, MAX_WORKERS};

@@ -1,0 +1,192 @@
+//! Fills an output from several threads.
+//!
+//! Threads live only inside one call. That costs some tens of microseconds per batch of megabytes,
+//! and in return the tasks can borrow the caller's buffers, and a process can fork between calls.
+
+use core::cell::UnsafeCell;
+use core::ffi::c_void;
+use core::mem::MaybeUninit;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::sync::atomic::{AtomicBool, AtomicUsize};
+use core::{ptr, slice};
+
+use crate::raw::Output;
+
+pub(crate) const MAX_WORKERS: usize = 64;
+pub(crate) const MAX_TASKS: usize = 256;
+
+/// A task has no result: it is still running, or it failed.
+const NO_RESULT: usize = usize::MAX;
+
+/// Tasks that each make a piece of an output.
+pub(crate) struct Batch {
+    pub(crate) tasks: usize,
+    /// The most that one task makes. One near the output's end may get less room.
+    pub(crate) slot_len: usize,
+}
+
+/// What the workers share. Task `i` writes to slot `i` of the room, and the pieces are then moved
+/// together in order, by whichever worker finds the next one ready.
+struct Shared<Work, Accept> {
+    batch: Batch,
+    room: *mut u8,
+    room_len: usize,
+    work: Work,
+    next_task: AtomicUsize,
+    lengths: [AtomicUsize; MAX_TASKS],
+    is_joining: AtomicBool,
+    /// Belongs to the worker that has set `is_joining`.
+    joined: UnsafeCell<Joined<Accept>>,
+}
+
+struct Joined<Accept> {
+    tasks: usize,
+    len: usize,
+    accept: Accept,
+}
+
+impl Batch {
+    /// Runs `work` for each task, on one thread per worker, of which the caller's is the first.
+    /// Appends the pieces to `output`, showing each to `accept` in order, up to the first task that
+    /// fails. Returns how many there were.
+    pub(crate) fn run<Worker, Work, Accept>(
+        self,
+        workers: &mut [Worker],
+        output: &mut Output,
+        work: Work,
+        accept: Accept,
+    ) -> usize
+    where
+        Worker: Send,
+        Work: Fn(&mut Worker, usize, &mut Output) -> Option<()> + Sync,
+        Accept: FnMut(usize, &[u8]) + Send,
+    {
+        assert!(self.tasks <= MAX_TASKS);
+        let count = workers.len().min(self.tasks).min(MAX_WORKERS);
+        let mut shared = Shared {
+            batch: self,
+            room: output.cursor(),
+            room_len: output.room(),
+            work,
+            next_task: AtomicUsize::new(0),
+            lengths: [const { AtomicUsize::new(NO_RESULT) }; MAX_TASKS],
+            is_joining: AtomicBool::new(false),
+            joined: UnsafeCell::new(Joined { tasks: 0, len: 0, accept }),
+        };
+        // SAFETY: the bounds make the closures and workers fit for other threads, and `Shared`
+        // orders every access to the rest.
+        unsafe { on_threads(&mut workers[..count], &|worker| shared.work_off(worker)) };
+        // A worker that found another one joining may have left its piece behind.
+        shared.join_ready();
+        let joined = shared.joined.get_mut();
+        // SAFETY: the pieces have been moved to the front of the room.
+        unsafe { output.advance(joined.len) };
+        joined.tasks
+    }
+}
+
+impl<Work, Accept: FnMut(usize, &[u8])> Shared<Work, Accept> {
+    /// The offset of a task's slot in the room, and its length.
+    fn slot(&self, task: usize) -> (usize, usize) {
+        let offset = task.saturating_mul(self.batch.slot_len).min(self.room_len);
+        (offset, self.batch.slot_len.min(self.room_len - offset))
+    }
+
+    fn work_off<Worker>(&self, worker: &mut Worker)
+    where
+        Work: Fn(&mut Worker, usize, &mut Output) -> Option<()>,
+    {
+        while let task = self.next_task.fetch_add(1, Relaxed)
+            && task < self.batch.tasks
+        {
+            let (offset, len) = self.slot(task);
+            // SAFETY: the slot is in the room, and this task's alone until its length is published.
+            let mut slot = unsafe { Output::from_raw(self.room.add(offset), 0, len) };
+            if slot.with_room(len, |slot| (self.work)(worker, task, slot)).is_none() {
+                self.next_task.fetch_max(self.batch.tasks, Relaxed);
+                return;
+            }
+            self.lengths[task].store(slot.len(), Release);
+            self.join_ready();
+        }
+    }
+
+    fn join_ready(&self) {
+        if self.is_joining.swap(true, Acquire) {
+            return;
+        }
+        // SAFETY: setting the flag has given this thread the cell.
+        let joined = unsafe { &mut *self.joined.get() };
+        while let Some(len) = self.lengths.get(joined.tasks).map(|len| len.load(Acquire))
+            && len != NO_RESULT
+        {
+            // SAFETY: the piece moves down, within the slots of finished tasks.
+            let piece = unsafe {
+                let (from, to) = (self.room.add(self.slot(joined.tasks).0), self.room.add(joined.len));
+                if from != to {
+                    ptr::copy(from, to, len);
+                }
+                slice::from_raw_parts(to, len)
+            };
+            (joined.accept)(joined.tasks, piece);
+            joined.tasks += 1;
+            joined.len += len;
+        }
+        self.is_joining.store(false, Release);
+    }
+}
+
+/// Calls `body` with the first worker here, and with each other one on a thread, if one can be had.
+///
+/// # Safety
+/// `body` may be called from several threads at once.
+unsafe fn on_threads<Worker: Send>(workers: &mut [Worker], body: &dyn Fn(&mut Worker)) {
+    struct Start<'a, Worker>(&'a mut Worker, &'a dyn Fn(&mut Worker));
+
+    extern "C" fn enter<Worker>(start: *mut c_void) -> *mut c_void {
+        // SAFETY: this is the `Start` made for this thread, which is joined before that is dropped.
+        let Start(worker, body) = unsafe { &mut *start.cast::<Start<Worker>>() };
+        body(worker);
+        ptr::null_mut()
+    }
+
+    let Some((own, mut others)) = workers.split_first_mut().map(|(own, others)| (own, others.iter_mut())) else {
+        return;
+    };
+    let mut starts: [_; MAX_WORKERS] = core::array::from_fn(|_| others.next().map(|worker| Start(worker, body)));
+    let mut threads = [None; MAX_WORKERS];
+    if starts[0].is_some() {
+        without_signals(|| {
+            for (start, thread) in starts.iter_mut().flatten().zip(&mut threads) {
+                let mut id = MaybeUninit::uninit();
+                // SAFETY: `start` outlives the thread, and success initialises the id.
+                *thread = unsafe {
+                    let failure = libc::pthread_create(
+                        id.as_mut_ptr(),
+                        ptr::null(),
+                        enter::<Worker>,
+                        ptr::from_mut(start).cast(),
+                    );
+                    (failure == 0).then(|| id.assume_init())
+                };
+            }
+        });
+    }
+    body(own);
+    for thread in threads.into_iter().flatten() {
+        // SAFETY: the thread was started above, and is joined once.
+        unsafe { libc::pthread_join(thread, ptr::null_mut()) };
+    }
+}
+
+/// A new thread inherits the signal mask, and the program's handlers do not expect ours.
+fn without_signals(work: impl FnOnce()) {
+    let (mut all, mut old) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    // SAFETY: each set is written before it is read. These calls fail only on an invalid argument.
+    unsafe {
+        libc::sigfillset(all.as_mut_ptr());
+        libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), old.as_mut_ptr());
+        work();
+        libc::pthread_sigmask(libc::SIG_SETMASK, old.as_ptr(), ptr::null_mut());
+    }
+}
