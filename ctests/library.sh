@@ -1,10 +1,11 @@
 # shellcheck shell=bash
 # The shared object, the headers and the installation.
 
+# The reference, built as the tests build it, also exports some internal functions.
 exports_are_the_promised_ones() {
     nm -D --defined-only "$LIB/liblz4.so.1" | awk '{ print $3 }' | LC_ALL=C sort >exported
     awk '/^ LZ4/ { sub(/@.*/, "", $1); print $1 }' "$ROOT/debian/liblz4-rs1.symbols" | LC_ALL=C sort | diff - exported
-    nm -D --defined-only "$OUT/reference/liblz4.so.1" | awk '$3 ~ /^LZ4/ && $3 !~ /XXH|_internal$/ { print $3 }' |
+    nm -D --defined-only "$OUT/reference/liblz4.so.1" | awk '$3 ~ /^LZ4/ && $3 !~ /XXH|_internal$|usingDictOnce|searchExtDict/ { print $3 }' |
         LC_ALL=C sort | LC_ALL=C comm -23 - exported >missing
     [ ! -s missing ] || fail "missing: $(cat missing)"
 }
@@ -15,7 +16,7 @@ shared_object_is_fit_for_a_distribution() {
     [ "$(grep NEEDED elf | grep -o '\[.*\]')" = '[libc.so.6]' ]
     grep GNU_RELRO elf
     grep BIND_NOW elf
-    grep -E 'GNU_STACK.* RW +0x' elf
+    grep -E 'GNU_STACK.* RW ' elf
     strip -o stripped "$LIB/liblz4.so.1"
     [ "$(wc -c <stripped)" -le 400000 ]
 }

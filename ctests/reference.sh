@@ -29,7 +29,7 @@ build_programs() {
 build_lz4_program() {
     local name
     reference_cc ours "$WORK/bin/lz4" -DLZ4IO_MULTITHREAD "$SOURCE"/programs/*.c -pthread
-    "$CC" -O2 -w -I"$SOURCE/programs" "$SOURCE"/tests/{datagen,datagencli,loremOut}.c "$SOURCE/programs/lorem.c" \
+    "$CC" -O2 -w -I"$ROOT/include" -I"$SOURCE/programs" "$SOURCE"/tests/{datagen,datagencli,loremOut}.c "$SOURCE/programs/lorem.c" \
         -o "$WORK/bin/datagen"
     for name in lz4c lz4cat unlz4; do ln -s lz4 "$WORK/bin/$name"; done
     on_ours "$WORK/bin/lz4" -c "$ROOT/README.md" >/dev/null
@@ -49,7 +49,7 @@ test_programs() {
     program "$1" decompress-partial-usingDict
     program "$1" fullbench --no-prompt -i0 sample
     on_ours "$WORK/bin/lz4" -B5 sample sample.lz4
-    program "$1" checkFrame -B5 -b262144 sample.lz4
+    program "$1" checkFrame -B262144 -b5 sample.lz4
 }
 
 # Several report a mismatch only in what they print.

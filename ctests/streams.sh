@@ -6,7 +6,8 @@ pipe() { "$WORK/lz4pipe" "$@"; }
 # More than a legacy block, so that each kind of frame has several.
 large_sample() {
     sample_files files
-    while [ "$(wc -c <"$1" 2>/dev/null || echo 0)" -lt 18000000 ]; do cat files/* >>"$1"; done
+    : >"$1"
+    while [ "$(wc -c <"$1")" -lt 18000000 ]; do cat files/* >>"$1"; done
 }
 
 lz4_reads_what_we_write() {
@@ -17,7 +18,8 @@ lz4_reads_what_we_write() {
         # shellcheck disable=SC2086 # a list of options
         pipe $options <plain | lz4 -d | cmp - plain
     done
-    head -c 500000 plain | tee small | pipe -12 | lz4 -d | cmp - small
+    head -c 500000 plain >small
+    pipe -12 <small | lz4 -d | cmp - small
     pipe </dev/null | lz4 -d | cmp - /dev/null
     pipe -l </dev/null | lz4 -d | cmp - /dev/null
 }

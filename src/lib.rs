@@ -4,7 +4,8 @@
 
 #![no_std]
 
-#[cfg(panic = "unwind")]
+// Tests and fuzz targets bring the standard library, and its panic handler.
+#[cfg(any(panic = "unwind", fuzzing))]
 extern crate std;
 
 mod block;
@@ -12,11 +13,3 @@ mod ffi;
 mod frame;
 mod raw;
 mod sys;
-
-/// No input should get here. Unwinding into C is not an option, so a bug stops the process.
-#[cfg(panic = "abort")]
-#[panic_handler]
-fn on_panic(_: &core::panic::PanicInfo) -> ! {
-    // SAFETY: `abort` has no preconditions.
-    unsafe { libc::abort() }
-}

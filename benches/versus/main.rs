@@ -1,1 +1,56 @@
-fn main() {}
+//! Races our shared object against the reference's in one process. docs/performance.md gives the
+//! method and the cases.
+//!
+//! `versus REFERENCE.so OURS.so [FILE or FOLDER]...`, with `CASES` and `CHART` in the environment.
+
+#![allow(clippy::undocumented_unsafe_blocks, reason = "the blocks are C calls that follow the headers")]
+
+#[path = "../../tests/support/mod.rs"]
+mod support;
+
+mod cases;
+mod chart;
+mod corpus;
+mod race;
+mod scaling;
+
+use std::env;
+use std::path::Path;
+
+use cases::Case;
+use race::Summary;
+use support::api::{Api, Extensions};
+
+const DEFAULT_CASES: &str = "d1,d9,d1:4096,D1,D1:1024,c1,c1:65536,c1:4096,c1:256,C1,c2,c3,c6,c9,c9:4096,c12,\
+                             o1,o9,s1:16384,S1:16384,m1:1024,M1:1024,r1:1024,f1:4096,c-6,P1:4096,hostile,linear,threads";
+
+fn main() {
+    let arguments: Vec<_> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let [reference, ours, paths @ ..] = &arguments[..] else {
+        return println!("Skipped: `make bench` builds the libraries and runs this.");
+    };
+    let (libraries, extensions) =
+        ([reference, ours].map(|path| Api::load(Path::new(path))), Extensions::load(Path::new(ours)));
+    let files = corpus::load(paths);
+    let setting = |name| env::var(name).ok().filter(|value| !value.is_empty());
+
+    let mut table = Vec::new();
+    for name in setting("CASES").as_deref().unwrap_or(DEFAULT_CASES).split(',') {
+        match name {
+            "hostile" => scaling::hostile(&libraries[1]),
+            "linear" => scaling::linear(&libraries[1], &files),
+            "threads" => scaling::threads(&extensions, &files),
+            _ => table.push((name.to_owned(), race::over_files(&libraries, Case::parse(name), &files))),
+        }
+    }
+    if !table.is_empty() {
+        println!("\n| Case | Reference, MB/s | Speed | Slowest file | Size | Largest file | lz4_flex: speed, size |");
+        println!("| --- | ---: | ---: | ---: | ---: | ---: | ---: |");
+        table.iter().for_each(|(name, summary)| println!("| {name} | {summary} |"));
+    }
+    if let Some(path) = setting("CHART") {
+        let levels: Vec<Summary> =
+            (1..=12).map(|level| race::over_files(&libraries, Case::parse(&format!("c{level}")), &files)).collect();
+        std::fs::write(path, chart::svg(&levels)).unwrap();
+    }
+}

@@ -33,6 +33,13 @@ impl<'a> Backlog<'a> {
         self.borrowed = bytes.last(WINDOW);
     }
 
+    /// A caller that reuses memory which it had promised to keep loses some size, and no data.
+    pub(super) fn drop_if_overwritten(&mut self, input: Input) {
+        if input.start().max(self.borrowed.start()) < input.end().min(self.borrowed.end()) {
+            self.borrowed = Input::EMPTY;
+        }
+    }
+
     pub(super) fn borrowed(&self) -> Input<'a> {
         self.borrowed
     }

@@ -21,6 +21,15 @@ pub(crate) enum Primer<'a> {
 
 /// Writes `content` as one frame. Level 1 takes no heap.
 pub(crate) fn compress(content: &[u8], output: &mut Output, preferences: Preferences) -> Result<(), Error> {
+    if preferences.level.is_high() {
+        return Encoder::new(Allocator::LIBC).whole_frame(content, output, preferences, Primer::None);
+    }
+    compress_on_stack(content, output, preferences)
+}
+
+/// Apart, so that the high levels do not carry its table on their stack.
+#[inline(never)]
+fn compress_on_stack(content: &[u8], output: &mut Output, preferences: Preferences) -> Result<(), Error> {
     let mut table = MaybeUninit::uninit();
     let mut encoder = Encoder::new(Allocator::LIBC);
     encoder.blocks.engine = Engine::Lent(fast::Encoder::init(&mut table));
@@ -147,6 +156,7 @@ impl<'a> Encoder<'a> {
         {
             return Err(Error::OutputTooSmall);
         }
+        self.backlog.drop_if_overwritten(input.into());
         if changes_coding {
             self.change_coding(coding, input.len(), output)?;
         }

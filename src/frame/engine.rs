@@ -14,7 +14,7 @@ pub(crate) struct Level {
 }
 
 impl Level {
-    fn is_high(self) -> bool {
+    pub(super) fn is_high(self) -> bool {
         self.number >= high::MIN_LEVEL
     }
 

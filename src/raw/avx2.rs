@@ -21,7 +21,7 @@ impl Vector {
 
 impl Isa for Vector {
     const NAME: &'static CStr = c"avx2";
-    const IS_VECTOR: bool = true;
+    const HAS_AVX2: bool = true;
 
     #[inline(always)]
     fn compile<R>(self, work: impl FnOnce() -> R) -> R {

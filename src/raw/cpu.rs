@@ -9,7 +9,9 @@ use super::KeyHash;
 /// A value proves that the CPU has the instructions that its type uses.
 pub(crate) trait Isa: Copy {
     const NAME: &'static CStr;
-    const IS_VECTOR: bool;
+    /// Whether the loops in x86-64 assembly may run.
+    #[cfg(avx2_path)]
+    const HAS_AVX2: bool = false;
 
     /// Runs `work` as a function of its own, compiled with this set's instructions.
     ///

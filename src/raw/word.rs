@@ -53,7 +53,7 @@ pub(crate) unsafe fn copy_rounded_up<const N: usize>(from: *const u8, to: *mut u
     }
 }
 
-/// `memmove`, without the call when `len` is small.
+/// `memmove` of initialised bytes, without the call when `len` is small.
 #[inline(always)]
 pub(crate) unsafe fn copy_exact(from: *const u8, to: *mut u8, len: usize) {
     /// Covers `N..=2 * N` bytes with one move from each end.

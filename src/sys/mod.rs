@@ -2,6 +2,8 @@
 
 mod file;
 mod memory;
+#[cfg(all(panic = "abort", not(fuzzing)))]
+mod panic;
 mod threads;
 
 pub(crate) use file::{File, IoError};

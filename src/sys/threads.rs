@@ -4,7 +4,7 @@
 //! and in return the tasks can borrow the caller's buffers, and a process can fork between calls.
 
 use core::cell::UnsafeCell;
-use core::ffi::c_void;
+use core::ffi::{c_int, c_void};
 use core::mem::MaybeUninit;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicBool, AtomicUsize};
@@ -155,7 +155,10 @@ unsafe fn on_threads<Worker: Send>(workers: &mut [Worker], body: &dyn Fn(&mut Wo
     };
     let mut starts: [_; MAX_WORKERS] = core::array::from_fn(|_| others.next().map(|worker| Start(worker, body)));
     let mut threads = [None; MAX_WORKERS];
-    if starts[0].is_some() {
+    if starts[0].is_none() {
+        return body(own);
+    }
+    without_cancellation(|| {
         without_signals(|| {
             for (start, thread) in starts.iter_mut().flatten().zip(&mut threads) {
                 let mut id = MaybeUninit::uninit();
@@ -171,21 +174,40 @@ unsafe fn on_threads<Worker: Send>(workers: &mut [Worker], body: &dyn Fn(&mut Wo
                 };
             }
         });
+        body(own);
+        for thread in threads.into_iter().flatten() {
+            // SAFETY: the thread was started above, and is joined once.
+            unsafe { libc::pthread_join(thread, ptr::null_mut()) };
+        }
+    });
+}
+
+/// Joining is a cancellation point, and the workers use the stack that cancelling would unwind.
+fn without_cancellation(work: impl FnOnce()) {
+    const PTHREAD_CANCEL_DISABLE: c_int = 1;
+    unsafe extern "C" {
+        fn pthread_setcancelstate(state: c_int, old: *mut c_int) -> c_int;
     }
-    body(own);
-    for thread in threads.into_iter().flatten() {
-        // SAFETY: the thread was started above, and is joined once.
-        unsafe { libc::pthread_join(thread, ptr::null_mut()) };
+    let mut old = 0;
+    // SAFETY: both states are valid.
+    unsafe {
+        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &mut old);
+        work();
+        pthread_setcancelstate(old, &mut old);
     }
 }
 
-/// A new thread inherits the signal mask, and the program's handlers do not expect ours.
+/// A new thread inherits the signal mask, and the program's handlers do not expect ours. Faults
+/// stay unblocked, since a blocked one kills the process without its handler.
 fn without_signals(work: impl FnOnce()) {
-    let (mut all, mut old) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    let (mut blocked, mut old) = (MaybeUninit::uninit(), MaybeUninit::uninit());
     // SAFETY: each set is written before it is read. These calls fail only on an invalid argument.
     unsafe {
-        libc::sigfillset(all.as_mut_ptr());
-        libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), old.as_mut_ptr());
+        libc::sigfillset(blocked.as_mut_ptr());
+        for fault in [libc::SIGBUS, libc::SIGSEGV, libc::SIGFPE, libc::SIGILL] {
+            libc::sigdelset(blocked.as_mut_ptr(), fault);
+        }
+        libc::pthread_sigmask(libc::SIG_BLOCK, blocked.as_ptr(), old.as_mut_ptr());
         work();
         libc::pthread_sigmask(libc::SIG_SETMASK, old.as_ptr(), ptr::null_mut());
     }

@@ -28,7 +28,8 @@ impl Lane {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn run_shape<const LITERALS: usize, const MATCH: usize>(&mut self, until: usize) {
-        let last_token = self.last_token.addr().saturating_sub(LITERALS - 16).min(until);
+        let last_token =
+            self.last_token.addr().saturating_sub(if LITERALS > 16 { LITERALS - 14 } else { 0 }).min(until);
         let last_to = self.last_to.addr().saturating_sub(LITERALS - 16 + MATCH - SHORT_MATCH);
         if self.token.addr() > last_token || self.to.addr() > last_to {
             return;

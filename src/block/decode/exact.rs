@@ -25,7 +25,7 @@ impl Cursor<'_> {
         }
         self.copy_literals(available);
         let is_last = match extent {
-            Extent::Whole => self.unread() == 0 && (self.capacity > 0 || token == 0),
+            Extent::Whole => self.unread() == 0 && (token == 0 || self.read > 1 || self.room() > 0),
             Extent::Partial => self.room() == 0 || self.unread() <= 2,
             Extent::FillsOutput => self.room() == 0,
         };

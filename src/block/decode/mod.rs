@@ -4,9 +4,10 @@
 //! overshoot, and stops at anything else. `exact` decodes any one sequence without touching a byte
 //! that is not its own, and alone decides what is an error and where the block ends.
 
-#[cfg(all(vector_path, target_arch = "x86_64"))]
+#[cfg(avx2_path)]
 mod avx2;
 mod exact;
+#[cfg(avx2_path)]
 mod shape;
 mod wide;
 
@@ -58,6 +59,7 @@ pub(crate) fn decode(input: Input, output: &mut Output, history: History, extent
         written: prefix_len,
         capacity: prefix_len + output.room(),
         external: history.external.last(MAX_OFFSET - prefix_len),
+        #[cfg(avx2_path)]
         plan: shape::Plan::NONE,
     };
     with_isa!(|isa| cursor.run(isa, extent))?;
@@ -75,6 +77,7 @@ struct Cursor<'a> {
     written: usize,
     capacity: usize,
     external: Input<'a>,
+    #[cfg(avx2_path)]
     plan: shape::Plan,
 }
 

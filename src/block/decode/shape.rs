@@ -3,7 +3,7 @@
 //! A branch on a long length is free where it is rare and costs more than the rest of the sequence
 //! where it is not. No loop wins on all data, so a short survey picks one for each stretch.
 
-use super::wide::{Lane, SHORT_MATCH};
+use super::wide::{Lane, Observer};
 use crate::raw::Isa;
 
 /// Which lengths a loop copies without a branch.
@@ -26,20 +26,26 @@ const STRETCH: usize = 24 << 10;
 const WORTH_A_SURVEY: usize = 4 << 10;
 
 #[derive(Default)]
-pub(super) struct Survey {
-    pub(super) long_literals: u32,
+struct Survey {
+    long_literals: u32,
     medium_matches: u32,
     long_matches: u32,
 }
 
-impl Survey {
+impl Observer for Survey {
     #[inline(always)]
-    pub(super) fn count_long_match(&mut self, len: usize) {
-        debug_assert!(len > SHORT_MATCH);
+    fn long_literals(&mut self) {
+        self.long_literals += 1;
+    }
+
+    #[inline(always)]
+    fn long_match(&mut self, len: usize) {
         self.medium_matches += u32::from(len <= 32);
         self.long_matches += u32::from(len > 32 && len <= 64);
     }
+}
 
+impl Survey {
     /// Each share is where the wider copies were measured to pay for themselves.
     fn best_shape(&self) -> Shape {
         let above = |count: u32, percent: u32| count * 100 > percent * SURVEYED_SEQUENCES;
@@ -66,24 +72,17 @@ impl Plan {
 }
 
 impl Lane {
-    /// Runs while all matches lie in the output.
+    /// Runs the assembly loop that suits the data, up to a sequence that it leaves to `step`.
+    ///
+    /// # Safety
+    /// The CPU has AVX2, and no match reaches external history.
     #[inline(always)]
-    pub(super) fn run_shaped<I: Isa>(&mut self, isa: I, plan: &mut Plan) {
-        let mut lane = *self;
-        loop {
-            #[cfg(all(vector_path, target_arch = "x86_64"))]
-            if I::IS_VECTOR {
-                if lane.token.addr() >= plan.until {
-                    lane.survey(isa, plan);
-                }
-                // SAFETY: `isa` is the vector path, which proves AVX2.
-                unsafe { lane.run_avx2(plan.shape, plan.until) };
-            }
-            if lane.step::<false>(isa, &mut Survey::default()).is_none() {
-                break;
-            }
+    pub(super) unsafe fn run_shaped(&mut self, isa: impl Isa, plan: &mut Plan) {
+        if self.token.addr() >= plan.until {
+            self.survey(isa, plan);
         }
-        *self = lane;
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.run_avx2(plan.shape, plan.until) };
     }
 
     #[inline(always)]

@@ -3,7 +3,6 @@
 use core::hint::select_unpredictable;
 
 use super::Cursor;
-use super::shape::Survey;
 use crate::block::format::{EXTENDED, MAX_OFFSET, MIN_MATCH};
 use crate::raw::word::{copy, copy_rounded_up, load16};
 use crate::raw::{Isa, rarely};
@@ -31,6 +30,14 @@ pub(super) struct Lane {
     external_len: usize,
 }
 
+/// Hears of the lengths that do not fit in a token.
+pub(super) trait Observer {
+    fn long_literals(&mut self) {}
+    fn long_match(&mut self, _len: usize) {}
+}
+
+impl Observer for () {}
+
 impl Cursor<'_> {
     /// Decodes sequences until one is unusual or near the end of a buffer.
     #[inline(always)]
@@ -39,7 +46,7 @@ impl Cursor<'_> {
         if self.external.is_empty() || self.written >= MAX_OFFSET {
             isa.compile(
                 #[inline(always)]
-                || lane.run_shaped(isa, &mut self.plan),
+                || lane = self.run_inside(isa, lane),
             );
         } else {
             isa.compile(
@@ -49,6 +56,21 @@ impl Cursor<'_> {
         }
         self.read = lane.token.addr() - self.input.start().addr();
         self.written = lane.to.addr() - self.output.addr();
+    }
+
+    /// Runs while all matches lie in the output.
+    #[inline(always)]
+    fn run_inside<I: Isa>(&mut self, isa: I, mut lane: Lane) -> Lane {
+        loop {
+            #[cfg(avx2_path)]
+            if I::HAS_AVX2 {
+                // SAFETY: `isa` proves AVX2.
+                unsafe { lane.run_shaped(isa, &mut self.plan) };
+            }
+            if lane.step::<false>(isa, &mut ()).is_none() {
+                return lane;
+            }
+        }
     }
 
     #[inline(always)]
@@ -84,13 +106,13 @@ impl Lane {
         let mut lane = *self;
         let reach = (lane.last_to.addr() - lane.floor.addr()).min(MAX_OFFSET + 1024);
         lane.last_to = lane.floor.wrapping_add(reach);
-        while lane.step::<true>(isa, &mut Survey::default()).is_some() {}
+        while lane.step::<true>(isa, &mut ()).is_some() {}
         (self.token, self.to) = (lane.token, lane.to);
     }
 
     /// Decodes one sequence, or leaves the lane where it is.
     #[inline(always)]
-    pub(super) fn step<const EXTERNAL: bool>(&mut self, isa: impl Isa, survey: &mut Survey) -> Option<()> {
+    pub(super) fn step<const EXTERNAL: bool>(&mut self, isa: impl Isa, observer: &mut impl Observer) -> Option<()> {
         if !self.is_open() {
             return None;
         }
@@ -103,7 +125,7 @@ impl Lane {
                 (token >> 4, self.token.add(1 + (token >> 4)))
             } else {
                 rarely();
-                survey.long_literals += 1;
+                observer.long_literals();
                 self.long_literals()?
             };
             let to = self.to.add(literal_len);
@@ -120,7 +142,7 @@ impl Lane {
                 if len > SHORT_MATCH {
                     len += usize::from(*next);
                     next = next.add(1);
-                    survey.count_long_match(len);
+                    observer.long_match(len);
                 }
                 if len == SHORT_MATCH + 256 || len + 32 > readable || to.addr() + len > self.last_to.addr() {
                     return None;

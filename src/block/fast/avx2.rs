@@ -67,7 +67,7 @@ impl<F: Finder> Search<'_, F> {
                 end = out(reg) _,
                 a = out(reg) _,
                 b = out(reg) _,
-                out("xmm0") _,
+                out("ymm0") _,
                 OPENING = const R::IS_OPENING as u8,
                 ENTERS_SECOND = const ENTERS_SECOND as u8,
                 WINDOW = const WINDOW,

@@ -8,7 +8,7 @@ use super::finder::{Finder, Hashes, Reach};
 use super::scan::Scan;
 use crate::block::format::{LAST_MATCH_MARGIN, Match, WINDOW};
 use crate::block::writer::Overflow;
-use crate::raw::{Isa, KEY_READS, KeyHash, Output, View, with_isa};
+use crate::raw::{Isa, KEY_READS, KeyHash, Output, View, rarely, with_isa};
 
 const SHORT_KEY: usize = 4;
 const LONG_KEY: usize = 7;
@@ -92,8 +92,12 @@ impl<'a> DoubleTable<'a> {
         // SAFETY: the caller vouches for `start`, with a match's margin after it, and for `R`.
         unsafe {
             let from = R::candidate(view, start, self.enter(LONG, hashes, start));
+            if start - from == WINDOW {
+                rarely();
+                return found;
+            }
             let other = Match { start, end: view.long_match_end::<SPLIT>(isa, from, start), offset: start - from };
-            let is_better = (other.end > found.end + (start - found.start)) & (other.offset < WINDOW);
+            let is_better = other.end > found.end + (start - found.start);
             Match {
                 start: select_unpredictable(is_better, other.start, found.start),
                 end: select_unpredictable(is_better, other.end, found.end),

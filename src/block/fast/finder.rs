@@ -54,6 +54,7 @@ pub(super) trait Finder: Copy {
 
     /// The entries, if this finder is one table and nothing more, and whether the position after
     /// the start of a match is entered.
+    #[cfg(avx2_path)]
     fn as_single_table(&self) -> Option<(*mut u16, bool)> {
         None
     }
@@ -100,6 +101,7 @@ pub(super) trait Finder: Copy {
 /// Turns a table entry into a candidate for `at`: a position in the view, 1 to 65536 bytes back.
 /// Where more than one applies, they agree.
 pub(super) trait Reach {
+    #[cfg(avx2_path)]
     const IS_OPENING: bool = false;
     fn candidate(view: &View, at: usize, entry: u16) -> usize;
 }
@@ -112,6 +114,7 @@ pub(super) struct Settled;
 pub(super) struct Anywhere;
 
 impl Reach for Opening {
+    #[cfg(avx2_path)]
     const IS_OPENING: bool = true;
 
     #[inline(always)]

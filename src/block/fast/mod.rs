@@ -1,6 +1,6 @@
 //! Level 1 and its accelerations: one candidate per position, and the first match wins.
 
-#[cfg(all(vector_path, target_arch = "x86_64"))]
+#[cfg(avx2_path)]
 mod avx2;
 mod double;
 mod finder;

@@ -192,8 +192,8 @@ impl<F: Finder> Search<'_, F> {
     /// Moves to the next position whose candidate repeats it, or else past a group.
     #[inline(always)]
     unsafe fn next_hit<R: Reach, const SPLIT: bool, I: Isa>(&mut self, _: I, hashes: Hashes) -> Option<usize> {
-        #[cfg(all(vector_path, target_arch = "x86_64"))]
-        if I::IS_VECTOR && !SPLIT {
+        #[cfg(avx2_path)]
+        if I::HAS_AVX2 && !SPLIT {
             // SAFETY: the vector path proves AVX2 and BMI, and the caller vouches for the rest.
             let unusual = unsafe { self.run_avx2::<R>(hashes) };
             if unusual.is_some() || self.at >= hashes.end {

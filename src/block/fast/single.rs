@@ -66,6 +66,7 @@ impl Finder for SingleTable<'_> {
     }
 
     #[inline(always)]
+    #[cfg(avx2_path)]
     fn as_single_table(&self) -> Option<(*mut u16, bool)> {
         Some((self.entries, self.enters_second()))
     }

@@ -94,8 +94,11 @@ impl<'a> Chains<'a> {
     }
 
     /// The first position from `at` on whose link is not the greatest, or a later one from `until` on.
+    ///
+    /// # Safety
+    /// `at` is in the block.
     #[inline(always)]
-    pub(super) fn next_linked(&self, isa: impl Isa, mut at: usize, until: usize) -> usize {
+    pub(super) unsafe fn next_linked(&self, isa: impl Isa, mut at: usize, until: usize) -> usize {
         const UNLINKED: [u8; 32] = [0xFF; 32];
         let until = until.min(self.entered);
         // SAFETY: only the links of positions that were entered in this block are read.
@@ -157,14 +160,16 @@ impl<'a> Chains<'a> {
             if let Some(underlay) = self.underlay {
                 for index in 0..count {
                     let own = *previous.add(index);
-                    let theirs = underlay.tables.heads.get_unchecked(usize::from(*hashes.add(index))).assume_init();
+                    let theirs =
+                        underlay.tables.heads[usize::from(*hashes.add(index)) % (1 << MAX_HEAD_BITS)].assume_init();
                     *previous.add(index) =
                         select_unpredictable(own as usize >= underlay.end, own, theirs.wrapping_add(underlay.shift));
                 }
             }
             for index in 0..count {
                 let distance = (first as u32 + index as u32).wrapping_sub(*previous.add(index));
-                *links.add(index) = distance.min(MAX_OFFSET as u32) as u16;
+                // Never 0, whatever a head holds: the tables are then only hints.
+                *links.add(index) = distance.wrapping_sub(1).min(MAX_OFFSET as u32 - 1) as u16 + 1;
             }
         }
     }

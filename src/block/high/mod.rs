@@ -38,7 +38,7 @@ pub(crate) fn effective_level(level: i32) -> i32 {
     if level < 1 { DEFAULT_LEVEL } else { level.min(MAX_LEVEL) }
 }
 
-/// What the tables hold. It is a byte, and any value is harmless, since callers own the memory.
+/// What the tables hold. It is a byte and not an enum, since the memory is the caller's.
 mod layout {
     pub(super) const UNINITIALISED: u8 = 0;
     /// Level 2's two tables, in place of the links.
@@ -84,7 +84,7 @@ impl Encoder {
             self.forget(0);
             self.is_fresh = 1;
         } else {
-            self.layout = layout::UNINITIALISED;
+            (self.layout, self.underlay_end) = (layout::UNINITIALISED, 0);
         }
     }
 
@@ -154,10 +154,11 @@ impl Encoder {
     ) -> Option<usize> {
         let level = effective_level(settings.level);
         self.choose_layout(level, MAX_HEAD_BITS);
+        let underlay = self.underlay(attached);
         let (start, len) = (self.position as usize, window.block().len());
         let consumed = settings.overflow.reachable(window, output).and_then(|window| match self.layout {
             layout::DOUBLE => self.compress_double(window, output, settings.overflow),
-            _ => self.compress_chained(window, output, Settings { level, ..settings }, attached),
+            _ => self.compress_chained(window, output, Settings { level, ..settings }, underlay),
         });
         self.is_fresh = 0;
         if self.layout == layout::DOUBLE {
@@ -189,9 +190,8 @@ impl Encoder {
         window: Window,
         output: &mut Output,
         settings: Settings,
-        attached: Option<&Self>,
+        underlay: Option<Underlay>,
     ) -> Option<usize> {
-        let underlay = self.underlay(attached);
         let view = window.view(self.position as usize, WINDOW);
         // SAFETY: this layout has initialised tables, and so has the underlay's.
         let chains = unsafe { Chains::new(&mut self.tables, self.bits.into(), self.entered as usize, underlay) };
@@ -205,7 +205,8 @@ impl Encoder {
         consumed
     }
 
-    /// The attached dictionary's chains, for as long as a match can reach them.
+    /// The attached dictionary's chains, for as long as a match can reach them. If they are gone
+    /// too soon, ours start over.
     fn underlay<'a>(&mut self, attached: Option<&'a Self>) -> Option<Underlay<'a>> {
         let end = self.underlay_end as usize;
         if end == 0 || self.position as usize >= end + 2 * WINDOW {

@@ -106,7 +106,8 @@ impl Search<'_> {
     #[inline(always)]
     pub(super) unsafe fn young<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, finds: &mut Finds) {
         while finds.has_room() {
-            self.at = self.chains.next_linked(isa, self.at, until);
+            // SAFETY: the current position is in the block.
+            self.at = unsafe { self.chains.next_linked(isa, self.at, until) };
             if self.at >= until {
                 return;
             }

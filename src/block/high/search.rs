@@ -81,7 +81,9 @@ impl<'a> Search<'a> {
     /// `writer` was made for this view, which has room for a match.
     #[inline(always)]
     pub(super) unsafe fn run(&mut self, isa: impl Isa, writer: &mut Writer) -> Result<(), Full> {
-        let stop = self.view.end() - LAST_MATCH_MARGIN + 1;
+        // The search lets go of external history once it is past it, but earlier matches still wait.
+        let view = self.view;
+        let stop = view.end() - LAST_MATCH_MARGIN + 1;
         let mut matches = [MaybeUninit::uninit(); MAX_FINDS];
         let mut nodes = Parser::storage();
         let mut parser = Parser::new(&mut nodes, &self.view, self.favor_decoding);
@@ -91,11 +93,11 @@ impl<'a> Search<'a> {
             parser.offer_all(isa, finds.as_slice(), self.effort.style != Style::Quick);
             if parser.is_nearly_full() {
                 // SAFETY: the caller's promise, and the matches are this view's.
-                unsafe { parser.write_settled(isa, &self.view, writer)? };
+                unsafe { parser.write_settled(isa, &view, writer)? };
             }
         }
         // SAFETY: as above.
-        unsafe { parser.write_all(isa, &self.view, writer) }
+        unsafe { parser.write_all(isa, &view, writer) }
     }
 
     #[inline(always)]
@@ -108,25 +110,26 @@ impl<'a> Search<'a> {
         self.chains.enter_through(isa, &self.view, first);
         self.floor = self.view.oldest().max(self.chains.entered() - 1 - MAX_OFFSET);
         let until = stop.min(self.chains.entered()).min(first + STRETCH);
+        let is_young = first - self.view.oldest() < YOUNG;
         // SAFETY: the positions before `until` are entered, and `SPLIT` is left out only where it may be.
         unsafe {
             if self.view.oldest() == self.view.seam() && self.chains.underlay_end() == 0 {
-                self.search::<false>(isa, until.min(self.view.end() - 32), finds);
+                self.search::<false>(isa, is_young, until.min(self.view.end() - 32), finds);
             }
-            self.search::<true>(isa, until, finds);
+            self.search::<true>(isa, is_young, until, finds);
         }
         self.effort.advance(self.at - first);
     }
 
     #[inline(always)]
-    unsafe fn search<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, finds: &mut Finds) {
+    unsafe fn search<const SPLIT: bool>(&mut self, isa: impl Isa, is_young: bool, until: usize, finds: &mut Finds) {
         if self.at >= until {
             return;
         }
         // SAFETY: the caller's promise is passed on.
         unsafe {
             match self.effort.style {
-                Style::Quick | Style::Careful if self.at - self.view.oldest() < YOUNG => self.in_registers(
+                Style::Quick | Style::Careful if is_young => self.in_registers(
                     isa,
                     finds,
                     #[inline(always)]

@@ -62,7 +62,8 @@ impl LZ4_stream_t {
         self.history.len as c_int
     }
 
-    /// The history is one segment: a block that does not follow it in memory replaces it afterwards.
+    /// The history is one segment: a block that does not follow it in memory replaces it afterwards,
+    /// and so does any block after an attached dictionary.
     ///
     /// # Safety
     /// The history is still in place.
@@ -72,7 +73,7 @@ impl LZ4_stream_t {
         output: &mut Output,
         acceleration: c_int,
     ) -> Option<usize> {
-        let (external, prefix) = match self.history.is_followed_by(block.start()) {
+        let (external, prefix) = match self.history.is_followed_by(block.start()) && self.is_attached == 0 {
             true => (Segment::EMPTY, self.history),
             false => (self.history.surviving(block), Segment::of(block.first(0))),
         };

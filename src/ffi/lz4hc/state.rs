@@ -57,7 +57,7 @@ impl LZ4_streamHC_t {
     /// # Safety
     /// As for [`Self::init`].
     pub(super) unsafe fn init_keeping_level<'a>(memory: *mut Self) -> Option<&'a mut Self> {
-        // SAFETY: the caller's promise, and any bits are a level.
+        // SAFETY: the caller's promise. C has written the level, if only with leftovers, and any value will do.
         unsafe {
             buffers::state(memory.cast::<MaybeUninit<Self>>())?;
             let level = (&raw const (*memory).level).read_volatile();
@@ -105,7 +105,7 @@ impl LZ4_streamHC_t {
         match dictionary {
             Some(dictionary) => {
                 self.drop_history();
-                self.encoder.attach(&dictionary.encoder, self.level.into());
+
                 self.set_external(dictionary.prefix());
                 self.attached = dictionary;
             }
@@ -141,11 +141,15 @@ impl LZ4_streamHC_t {
         overflow: Overflow,
     ) -> Option<usize> {
         let (mut external, mut prefix) = (Segment { end: self.external_end, len: self.external_len }, self.prefix());
-        if !prefix.is_followed_by(block.start()) {
-            if !prefix.end.is_null() {
-                (external, self.attached) = (prefix, ptr::null());
+        if prefix.end.is_null() {
+            // Attaching waits for the first block, since the level may still be set in between.
+            // SAFETY: the caller's promise.
+            if let Some(dictionary) = unsafe { self.attached.as_ref() } {
+                self.encoder.attach(&dictionary.encoder, self.level.into());
             }
             prefix = Segment::of(block.first(0));
+        } else if !prefix.is_followed_by(block.start()) {
+            (external, prefix, self.attached) = (prefix, Segment::of(block.first(0)), ptr::null());
         }
         external = external.surviving(block);
         // SAFETY: the caller's promise.

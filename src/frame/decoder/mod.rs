@@ -213,7 +213,10 @@ impl<'a> Decoder<'a> {
             }
             Stage::Gathering { len } => {
                 if !input.is_empty() {
-                    self.gathered.reserve(self.blocks.allocator, self.blocks.descriptor.block_size.bytes() + WORD)?;
+                    // Growing in steps of an eighth of a block takes few allocations and little excess.
+                    let step = self.blocks.descriptor.block_size.bytes() / 8;
+                    self.gathered
+                        .reserve(self.blocks.allocator, (len - checksum_len).next_multiple_of(step) + checksum_len)?;
                 }
                 if !self.gathered.fill_to(len, input) {
                     return Ok(Break(len - self.gathered.len() + checksum_len + WORD));

@@ -1,0 +1,22 @@
+//! No input should get here. Unwinding into C is not an option, so a bug says where it is and
+//! stops the process.
+
+use core::fmt::{self, Write};
+use core::panic::PanicInfo;
+
+struct StandardError;
+
+impl Write for StandardError {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        // SAFETY: the bytes are readable.
+        let written = unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
+        if written < 0 { Err(fmt::Error) } else { Ok(()) }
+    }
+}
+
+#[panic_handler]
+fn on_panic(info: &PanicInfo) -> ! {
+    let _ = writeln!(StandardError, "liblz4-rs: internal error: {info}");
+    // SAFETY: `abort` has no preconditions.
+    unsafe { libc::abort() }
+}

@@ -1,0 +1,182 @@
+//! lz4rs.h.
+
+use std::{ptr, slice};
+
+use crate::frames::faulty_frames;
+use crate::support::api::{Extensions, FrameInfo, Handle, NULL, Preferences, ReadOptions, ok};
+use crate::support::data::{Kind, sample};
+use crate::support::frames::{Reading, skippable_frame};
+use crate::{LIBRARIES, reference};
+
+const WHOLE: [usize; 2] = [usize::MAX, 40 << 20];
+
+fn checked() -> &'static Extensions {
+    &LIBRARIES.ours[1].1
+}
+
+/// The same whether the stream comes whole or byte by byte.
+fn read(stream: &[u8], options: ReadOptions) -> Reading {
+    let whole = checked().read(stream, options, [usize::MAX, 1 << 16]);
+    assert_eq!(whole, checked().read(stream, options, [1, 1]));
+    whole
+}
+
+fn fault(stream: &[u8]) -> Option<(u64, String)> {
+    read(stream, ReadOptions::default()).fault
+}
+
+#[test]
+fn each_fault_is_named_with_its_offset() {
+    let lead = skippable_frame(0, b"ab");
+    for (frame, name, offset, message) in faulty_frames() {
+        assert_eq!(fault(&frame), Some((offset, message.into())));
+        let message = if name == "ERROR_frameType_unknown" { "trailing bytes after the last frame" } else { message };
+        assert_eq!(fault(&[&lead[..], &frame].concat()), Some((10 + offset, message.into())));
+    }
+    assert_eq!(fault(&[&lead[..], b"\n"].concat()), Some((10, "trailing bytes after the last frame".into())));
+}
+
+#[test]
+fn a_stream_cut_at_any_byte_is_reported_wherever_the_format_shows_it() {
+    let content = sample(Kind::Words, 300);
+    let info = FrameInfo { content_checksum: 1, block_checksums: 1, content_size: 1, ..FrameInfo::default() };
+    let standard = reference().frame(&content, &Preferences { info, ..Preferences::default() });
+    let legacy = reference().legacy_frame(&[&content]);
+    let (magic, block) = legacy.split_at(4);
+    // A stream may end after any of these.
+    let parts: [&[u8]; 8] = [&standard, &skippable_frame(9, b"payload"), magic, block, block, &standard, magic, block];
+    let (stream, mut ends) = (parts.concat(), vec![0]);
+    parts.iter().for_each(|part| ends.push(ends.last().unwrap() + part.len()));
+    for len in 0..=stream.len() {
+        let expected =
+            (!ends.contains(&len)).then(|| (len as u64, "truncated input: it is cut short inside a frame".into()));
+        assert_eq!(fault(&stream[..len]), expected);
+    }
+}
+
+#[test]
+fn a_legacy_frame_may_end_with_its_decoded_size_and_nothing_else() {
+    for len in [0, 1000, 9 << 20] {
+        let content = sample(Kind::Zeros, len);
+        let frame = reference().legacy_frame(&content.chunks(8 << 20).collect::<Vec<_>>());
+        let ending = |word: usize, more: &[u8]| {
+            checked().read(
+                &[&frame[..], &(word as u32).to_le_bytes(), more].concat(),
+                ReadOptions::default(),
+                [999, 1 << 20],
+            )
+        };
+        assert!(ending(len, b"") == Reading { content, fault: None });
+        assert!(ending(len + 1, b"").fault.is_some() && ending(len, b"x").fault.is_some());
+        assert_eq!(
+            ending(10 << 20, b"").fault,
+            Some((frame.len() as u64, "legacy block size 10485760 is out of range".into()))
+        );
+    }
+}
+
+#[test]
+fn skippable_payloads_reach_the_caller_who_may_refuse_them() {
+    unsafe extern "C" fn receive(
+        all: Handle,
+        variant: u32,
+        piece: *const u8,
+        len: usize,
+        offset: usize,
+        total: usize,
+    ) -> i32 {
+        let all = unsafe { &mut *all.cast::<Vec<(u32, usize, Vec<u8>)>>() };
+        if offset == 0 {
+            all.push((variant, total, Vec::new()));
+        }
+        let payload = &mut all.last_mut().unwrap().2;
+        assert_eq!(offset, payload.len());
+        payload.extend(unsafe { slice::from_raw_parts(piece, len) });
+        (variant == 15).into()
+    }
+    let (mut stream, mut expected) = (Vec::new(), Vec::new());
+    for (variant, payload) in [(0, &b"first"[..]), (7, b""), (15, b"!")] {
+        let mut frame = vec![0; 8 + payload.len()];
+        let write = |dst: &mut [u8], variant| unsafe {
+            (checked().LZ4RS_writeSkippableFrame)(dst.as_mut_ptr(), dst.len(), payload.as_ptr(), payload.len(), variant)
+        };
+        assert_eq!(reference().error_name(write(&mut frame[1..], variant)), "ERROR_dstMaxSize_tooSmall");
+        assert_eq!(reference().error_name(write(&mut frame, 16)), "ERROR_parameter_invalid");
+        assert_eq!((write(&mut frame, variant), &frame), (frame.len(), &skippable_frame(variant, payload)));
+        stream.extend(frame);
+        expected.push((variant, payload.len(), payload.to_vec()));
+    }
+    let mut received: Vec<(u32, usize, Vec<u8>)> = Vec::new();
+    let options =
+        ReadOptions { skippable: Some(receive), opaque: ptr::from_mut(&mut received).cast(), ..ReadOptions::default() };
+    assert_eq!(read(&stream, options).fault, Some((21, "skippable frame refused by the caller".into())));
+    assert_eq!(received, [expected.clone(), expected].concat());
+}
+
+#[test]
+fn the_caller_supplies_the_dictionary_for_an_id() {
+    const DICTIONARY: &[u8] = b"a dictionary with some words that the content repeats";
+    unsafe extern "C" fn find(_: Handle, id: u32, dictionary: *mut *const u8, len: *mut usize) -> i32 {
+        unsafe { (*dictionary, *len) = (DICTIONARY.as_ptr(), DICTIONARY.len()) };
+        (id != 7).into()
+    }
+    let frame = |dictionary_id| unsafe {
+        let (api, mut context, mut frame) = (reference(), NULL, vec![0; 999]);
+        let preferences =
+            Preferences { info: FrameInfo { dictionary_id, ..FrameInfo::default() }, ..Preferences::default() };
+        ok((api.LZ4F_createCompressionContext)(&mut context, 100));
+        let prepared = (api.LZ4F_createCDict)(DICTIONARY.as_ptr(), DICTIONARY.len());
+        let len = ok((api.LZ4F_compressFrame_usingCDict)(
+            context,
+            frame.as_mut_ptr(),
+            999,
+            DICTIONARY.as_ptr(),
+            DICTIONARY.len(),
+            prepared,
+            &preferences,
+        ));
+        (api.LZ4F_freeCDict)(prepared);
+        (api.LZ4F_freeCompressionContext)(context);
+        frame[..len].to_vec()
+    };
+    let options = ReadOptions { dictionary: Some(find), ..ReadOptions::default() };
+    assert_eq!(read(&frame(7).repeat(2), options), Reading { content: DICTIONARY.repeat(2), fault: None });
+    assert_eq!(read(&frame(8), options).fault, Some((0, "no dictionary for dictionary ID 8".into())));
+    assert_eq!(fault(&frame(7)), Some((11, "corrupt block, or it needs the dictionary with ID 7".into())));
+}
+
+#[test]
+fn a_frames_bytes_depend_neither_on_workers_nor_on_pieces() {
+    let content =
+        [Kind::Words, Kind::Noise, Kind::Zeros, Kind::Records].map(|kind| sample(kind, 1_150_000)).concat().repeat(4);
+    for (legacy, level, block_size_id, independent) in
+        [(false, 1, 4, 0), (false, 1, 4, 1), (false, 2, 7, 0), (false, -3, 6, 1), (false, 3, 5, 0), (true, 1, 0, 0)]
+    {
+        let info = FrameInfo {
+            block_size_id,
+            independent,
+            content_checksum: 1,
+            block_checksums: 1,
+            content_size: content.len() as u64,
+            ..FrameInfo::default()
+        };
+        let preferences = Preferences { info, level, ..Preferences::default() };
+        let frame = checked().write(&content, &preferences, legacy, 1, [70_001, 9999]).unwrap();
+        for (workers, pieces) in [(2, WHOLE), (3, [1 << 20, 1 << 16])] {
+            assert!(checked().write(&content, &preferences, legacy, workers, pieces).unwrap() == frame);
+        }
+        assert!(legacy || reference().unframe(&frame, &[]).unwrap() == content);
+        for pieces in [WHOLE, [3 << 20, 9 << 20]] {
+            let reading = checked().read(&frame, ReadOptions { workers: 3, ..ReadOptions::default() }, pieces);
+            assert!(reading.fault.is_none() && reading.content == content);
+        }
+    }
+}
+
+#[test]
+fn the_writer_checks_the_content_size() {
+    let preferences =
+        Preferences { info: FrameInfo { content_size: 4, ..FrameInfo::default() }, ..Preferences::default() };
+    let result = checked().write(b"abc", &preferences, false, 1, [1, 1]).unwrap_err();
+    assert_eq!(reference().error_name(result), "ERROR_frameSize_wrong");
+}

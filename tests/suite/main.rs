@@ -1,0 +1,56 @@
+//! Tests of the built shared objects, through their C interface. Those that take minutes or
+//! gigabytes are ignored here and run by `make test-long`.
+
+#![allow(clippy::undocumented_unsafe_blocks, reason = "the blocks are C calls that follow the headers")]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod arguments;
+mod blocks;
+mod contract;
+mod extensions;
+mod files;
+mod frames;
+mod long;
+mod memory;
+mod properties;
+mod samples;
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+use support::Libraries;
+use support::api::{Api, Extensions};
+
+/// The release build, both CPU paths with all assertions, and the reference.
+static LIBRARIES: LazyLock<Libraries> = LazyLock::new(|| {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    assert!(Command::new("make").args(["-s", "test-libraries"]).current_dir(root).status().unwrap().success());
+    let out = env::var_os("CARGO_TARGET_DIR").map_or(root.join("target"), PathBuf::from);
+    let ours = ["release", "checked", "portable/checked"].map(|build| out.join(build).join("liblz4.so"));
+    Libraries {
+        ours: ours.iter().map(|path| (Api::load(path), Extensions::load(path))).collect(),
+        reference: Api::load(&out.join("reference/liblz4.so.1")),
+    }
+});
+
+fn each_build(test: impl FnMut(&'static Api)) {
+    LIBRARIES.each().for_each(test);
+}
+
+fn release() -> &'static Api {
+    &LIBRARIES.ours[0].0
+}
+
+fn reference() -> &'static Api {
+    &LIBRARIES.reference
+}
+
+/// Goes around the test harness, which would hide it.
+fn report_skipped(what: &str) {
+    use std::io::Write;
+    writeln!(std::io::stderr(), "SKIPPED: {what}").unwrap();
+}

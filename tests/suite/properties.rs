@@ -1,0 +1,55 @@
+//! The scenarios, from fixed seeds. `SEEDS=first..last` runs others.
+
+use std::env;
+use std::panic::{self, AssertUnwindSafe};
+
+use crate::LIBRARIES;
+use crate::support::choices::Choices;
+use crate::support::scenarios;
+
+fn run(name: &str, count: u64) {
+    let seeds = env::var("SEEDS").map_or(0..count, |range| {
+        let (first, last) = range.split_once("..").unwrap();
+        first.parse().unwrap()..last.parse().unwrap()
+    });
+    for seed in seeds {
+        let mut bytes = [0; 2048];
+        fastrand::Rng::with_seed(seed).fill(&mut bytes);
+        let scenario = || scenarios::named(name)(&LIBRARIES, &mut Choices::new(&bytes));
+        assert!(
+            panic::catch_unwind(AssertUnwindSafe(scenario)).is_ok(),
+            "{name} fails with SEEDS={seed}..{}",
+            seed + 1
+        );
+    }
+}
+
+#[test]
+fn block_decoding() {
+    run("block_decoding", 10_000);
+}
+
+#[test]
+fn round_trip() {
+    run("round_trip", 3000);
+}
+
+#[test]
+fn stream_calls() {
+    run("stream_calls", 2000);
+}
+
+#[test]
+fn frame_writing() {
+    run("frame_writing", 800);
+}
+
+#[test]
+fn frame_decoding() {
+    run("frame_decoding", 1200);
+}
+
+#[test]
+fn stream_reading() {
+    run("stream_reading", 1000);
+}

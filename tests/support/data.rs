@@ -1,0 +1,104 @@
+//! Generated data of the kinds that behave differently under compression.
+
+use fastrand::Rng;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind {
+    Words,
+    Records,
+    Noise,
+    Zeros,
+    Integers,
+    Floats,
+    /// Copies and literals of every length, from every distance.
+    Patchwork,
+    TwoLetters,
+    FourLetters,
+    Fibonacci,
+    BrokenRuns,
+    ShortPeriods,
+}
+
+impl Kind {
+    /// Those that make a match finder work hardest.
+    pub(crate) const HOSTILE: [Self; 5] =
+        [Self::TwoLetters, Self::FourLetters, Self::Fibonacci, Self::BrokenRuns, Self::ShortPeriods];
+    pub(crate) const ALL: [Self; 14] = {
+        use Kind::*;
+        [
+            Words,
+            Words,
+            Records,
+            Noise,
+            Zeros,
+            Integers,
+            Floats,
+            Patchwork,
+            Patchwork,
+            TwoLetters,
+            FourLetters,
+            Fibonacci,
+            BrokenRuns,
+            ShortPeriods,
+        ]
+    };
+}
+
+pub(crate) fn sample(kind: Kind, len: usize) -> Vec<u8> {
+    generate(kind, len, &mut Rng::with_seed(1))
+}
+
+pub(crate) fn generate(kind: Kind, len: usize, rng: &mut Rng) -> Vec<u8> {
+    let mut data: Vec<u8> = Vec::with_capacity(len + 1024);
+    let mut fibonacci = (1, 2);
+    while data.len() < len {
+        match kind {
+            Kind::Words => word(&mut data, rng),
+            Kind::Records => {
+                data.extend(format!("{{\"id\": {}, \"status\": \"pending\", \"name\": \"", data.len() / 50).bytes());
+                word(&mut data, rng);
+                data.extend(b"\"}\n");
+            }
+            Kind::Noise => data.extend(rng.u64(..).to_le_bytes()),
+            Kind::Zeros => data.resize(len, 0),
+            Kind::Integers => data.extend((any_magnitude(rng, 12) as u32).to_le_bytes()),
+            Kind::Floats => data.extend((f64::from(rng.u32(..5000)) / 100.0).to_le_bytes()),
+            Kind::Patchwork => {
+                (0..any_magnitude(rng, 9).max(usize::from(data.is_empty()))).for_each(|_| data.push(rng.u8(..)));
+                let offset = 1 + any_magnitude(rng, 17) % data.len();
+                (0..any_magnitude(rng, 10)).for_each(|_| data.push(data[data.len() - offset]));
+            }
+            Kind::TwoLetters => data.push(rng.u8(b'a'..=b'b')),
+            Kind::FourLetters => data.push(rng.u8(b'a'..=b'd')),
+            Kind::Fibonacci if data.is_empty() => data.extend(b"ab"),
+            Kind::Fibonacci => {
+                data.extend_from_within(..fibonacci.0);
+                fibonacci = (fibonacci.1, data.len());
+            }
+            Kind::BrokenRuns => {
+                data.resize(data.len() + rng.usize(1..300), b'a');
+                data.push(rng.u8(b'b'..=b'e'));
+            }
+            Kind::ShortPeriods => {
+                data.extend(b"abcde"[..rng.usize(2..=5)].iter().cycle().take(rng.usize(1..300)));
+                data.push(rng.u8(..));
+            }
+        }
+    }
+    data.truncate(len);
+    data
+}
+
+pub(crate) fn any_magnitude(rng: &mut Rng, bits: u32) -> usize {
+    let scale = 1 << rng.u32(..=bits);
+    rng.usize(..scale)
+}
+
+/// A few words are common and most are rare, as in prose.
+fn word(data: &mut Vec<u8>, rng: &mut Rng) {
+    let rank = any_magnitude(rng, 13);
+    let mut spelling = Rng::with_seed(rank as u64);
+    let len = 2 + spelling.usize(..=(rank + 1).ilog2() as usize);
+    data.extend((0..len).map(|_| b"eeettaaooiinnsshrdlucmfwypgb"[spelling.usize(..28)]));
+    data.push(b' ');
+}

@@ -1,0 +1,27 @@
+//! Properties that hold for any choices. The tests run them from seeds, and the fuzz targets from
+//! the fuzzer's bytes.
+
+mod block_decoding;
+mod frame_decoding;
+mod frame_writing;
+mod round_trip;
+mod stream_calls;
+mod stream_reading;
+
+use super::Libraries;
+use super::choices::Choices;
+
+pub(crate) type Scenario = fn(&Libraries, &mut Choices);
+
+pub(crate) const ALL: [(&str, Scenario); 6] = [
+    ("block_decoding", block_decoding::run),
+    ("frame_decoding", frame_decoding::run),
+    ("frame_writing", frame_writing::run),
+    ("round_trip", round_trip::run),
+    ("stream_calls", stream_calls::run),
+    ("stream_reading", stream_reading::run),
+];
+
+pub(crate) fn named(name: &str) -> Scenario {
+    ALL.iter().find(|(known, _)| *known == name).expect("no such scenario").1
+}
