@@ -80,7 +80,7 @@ pub(super) const fn whole_periods(width: u8) -> [u8; 16] {
 
 /// For each period below 16, the byte shuffle that repeats it over 32 bytes.
 #[cfg(vector_path)]
-pub(super) static REPEAT_SHUFFLES: [[u8; 32]; 16] = {
+pub(crate) static REPEAT_SHUFFLES: [[u8; 32]; 16] = {
     let mut shuffles = [[0; 32]; 16];
     let mut cell = 32;
     while cell < 16 * 32 {

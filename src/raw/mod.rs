@@ -11,6 +11,8 @@ mod vector;
 mod view;
 pub(crate) mod word;
 
+#[cfg(avx2_path)]
+pub(crate) use cpu::REPEAT_SHUFFLES;
 pub(crate) use cpu::{Isa, with_isa};
 pub(crate) use hash::{KEY_READS, KeyHash};
 pub(crate) use portable::Portable;

@@ -50,8 +50,13 @@ impl<'a> Input<'a> {
 
     #[inline(always)]
     pub(crate) fn get(self, index: usize) -> Option<u8> {
-        // SAFETY: the index is checked.
-        (index < self.len).then(|| unsafe { *self.start.add(index) })
+        self.get_array(index).map(|[byte]| byte)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get_array<const N: usize>(self, index: usize) -> Option<[u8; N]> {
+        // SAFETY: the range is checked.
+        (index < self.len && N <= self.len - index).then(|| unsafe { self.start.add(index).cast::<[u8; N]>().read() })
     }
 
     /// The first `count` bytes, or all if there are fewer.

@@ -7,6 +7,7 @@ use core::arch::asm;
 
 use super::shape::Shape;
 use super::wide::{INPUT_MARGIN, Lane, OUTPUT_MARGIN, SHORT_MATCH};
+use crate::raw::REPEAT_SHUFFLES;
 
 impl Lane {
     /// Decodes sequences until one is unusual, or starts past the input address `until`.
@@ -57,6 +58,7 @@ impl Lane {
                 MATCH = const MATCH,
                 INPUT_MARGIN = const INPUT_MARGIN,
                 OUTPUT_MARGIN = const OUTPUT_MARGIN,
+                SHUFFLES = sym REPEAT_SHUFFLES,
                 options(nostack),
             );
         }

@@ -63,7 +63,7 @@
     cmp     {len:e}, {MATCH}
     ja      6f
     cmp     {len:e}, {offset:e}             // A match that overlaps itself, or offset 0.
-    ja      9f
+    ja      7f
 
     // The match.
 .if {MATCH} == 18
@@ -135,7 +135,7 @@
     inc     {skip:e}
 .endif
     cmp     {len:e}, {offset:e}
-    ja      9f
+    ja      7f
     cmp     {len:e}, 19 + 255
     je      9f
     lea     {offset}, [{match_to} + {len} + 64 - {OUTPUT_MARGIN}]
@@ -155,6 +155,21 @@
     add     {offset:e}, 64
     cmp     {offset:e}, {len:e}
     jb      62b
+    jmp     4b
+
+7:  // A match that overlaps itself. One shuffle makes 32 bytes of a period from 1 to 15.
+    cmp     {len:e}, 32
+    ja      9f
+    dec     {offset:e}
+    cmp     {offset:e}, 15
+    jae     9f
+    cmp     {match_to}, {last_to}
+    ja      9f
+    vbroadcasti128 ymm0, [{from}]
+    shl     {offset:e}, 5
+    lea     {from}, [rip + {SHUFFLES} + 32]
+    vpshufb ymm0, ymm0, [{from} + {offset}]
+    vmovdqu [{match_to}], ymm0
     jmp     4b
 
 9:

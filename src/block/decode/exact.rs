@@ -1,15 +1,19 @@
-//! One sequence, with every check and no store beyond its own bytes.
+//! One sequence, with every check.
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::{Cursor, Extent};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH};
-use crate::raw::word::copy_exact;
+use crate::raw::word::{copy, copy_exact};
+
+/// Up to this length one fixed copy will do, where it may overshoot. That saves branches on the length.
+const SHORT: usize = 16;
 
 impl Cursor<'_> {
     /// Decodes the next sequence and says whether it was the last. `None` is an error.
+    /// Nothing but decoded bytes is stored from `scratch_end` on.
     #[inline(always)]
-    pub(super) fn exact_sequence(&mut self, extent: Extent) -> Option<ControlFlow<()>> {
+    pub(super) fn exact_sequence(&mut self, extent: Extent, scratch_end: usize) -> Option<ControlFlow<()>> {
         if extent == Extent::Partial && self.room() == 0 {
             return Some(Break(()));
         }
@@ -18,12 +22,12 @@ impl Cursor<'_> {
         // it, and what it accepts must be accepted.
         let excused = token >> 4 < EXTENDED && self.unread() > 16 && self.room() >= 32;
 
-        let literal_len = self.length(token >> 4)?;
+        let literal_len = self.length(token >> 4, extent)?;
         let available = literal_len.min(self.unread()).min(self.room());
         if available < literal_len && extent != Extent::Partial {
             return None;
         }
-        self.copy_literals(available);
+        self.copy_literals(available, extent != Extent::FillsOutput && self.written + SHORT <= scratch_end);
         let is_last = match extent {
             Extent::Whole => self.unread() == 0 && (token == 0 || self.read > 1 || self.room() > 0),
             Extent::Partial => self.room() == 0 || self.unread() <= 2,
@@ -38,13 +42,13 @@ impl Cursor<'_> {
         }
 
         let offset = self.byte()? | self.byte()? << 8;
-        let mut len = self.length(token & 15)? + MIN_MATCH;
+        let mut len = self.length(token & 15, extent)? + MIN_MATCH;
         if extent == Extent::Partial {
             len = len.min(self.room());
         } else if len + LAST_LITERALS > self.room() && !(excused && token & 15 < EXTENDED) {
             return None;
         }
-        self.copy_match(offset, len)?;
+        self.copy_match(offset, len, self.written + SHORT <= scratch_end)?;
         Some(Continue(()))
     }
 
@@ -67,31 +71,48 @@ impl Cursor<'_> {
 
     /// The length that starts with a token's `field`. It saturates far above any output's size.
     #[inline(always)]
-    fn length(&mut self, field: usize) -> Option<usize> {
+    fn length(&mut self, field: usize, extent: Extent) -> Option<usize> {
         let mut len = field;
         let mut more = field == EXTENDED;
         while more {
             let byte = self.byte()?;
             len = (len + byte).min(isize::MAX as usize);
             more = byte == 255;
+            while more && extent != Extent::FillsOutput && self.input.get_array(self.read) == Some([255; 8]) {
+                self.read += 8;
+                len = (len + 8 * 255).min(isize::MAX as usize);
+            }
         }
         Some(len)
     }
 
     #[inline(always)]
-    fn copy_literals(&mut self, len: usize) {
+    fn copy_literals(&mut self, len: usize, may_overshoot: bool) {
         assert!(len <= self.unread() && len <= self.room());
-        // SAFETY: both ranges were just checked.
-        unsafe { copy_exact(self.input.start().add(self.read), self.output.add(self.written), len) };
+        // SAFETY: both ranges were just checked, or else the caller has checked the wider one.
+        unsafe {
+            let (from, to) = (self.input.start().add(self.read), self.output.add(self.written));
+            if may_overshoot && len <= SHORT && self.unread() >= SHORT {
+                copy::<SHORT>(from, to);
+            } else {
+                copy_exact(from, to, len);
+            }
+        }
         self.read += len;
         self.written += len;
     }
 
     #[inline(always)]
-    fn copy_match(&mut self, offset: usize, mut len: usize) -> Option<()> {
+    fn copy_match(&mut self, offset: usize, mut len: usize, may_overshoot: bool) -> Option<()> {
         assert!(len <= self.room());
         if offset == 0 || offset > self.written + self.external.len() {
             return None;
+        }
+        if may_overshoot && len <= SHORT.min(offset) && offset <= self.written {
+            // SAFETY: the caller has checked the room, and the source lies before it in the output.
+            unsafe { copy::<SHORT>(self.output.add(self.written - offset), self.output.add(self.written)) };
+            self.written += len;
+            return Some(());
         }
         if offset > self.written {
             let part = self.external.last(offset - self.written).first(len);

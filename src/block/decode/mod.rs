@@ -1,8 +1,8 @@
 //! The block decoder.
 //!
 //! Two steps share one cursor. `wide` runs through ordinary sequences with fixed-size copies that
-//! overshoot, and stops at anything else. `exact` decodes any one sequence without touching a byte
-//! that is not its own, and alone decides what is an error and where the block ends.
+//! overshoot, and stops at anything else. `exact` decodes any one sequence, overshooting only
+//! where that is free, and alone decides what is an error and where the block ends.
 
 #[cfg(avx2_path)]
 mod avx2;
@@ -85,10 +85,12 @@ impl Cursor<'_> {
     #[inline(always)]
     fn run(&mut self, isa: impl Isa, extent: Extent) -> Result<(), Corrupt> {
         loop {
+            // The limit only recedes, so it still holds after the wide step.
+            let scratch_end = self.scratch_end();
             if extent != Extent::FillsOutput {
-                self.wide_sequences(isa);
+                self.wide_sequences(isa, scratch_end);
             }
-            match self.exact_sequence(extent) {
+            match self.exact_sequence(extent, scratch_end) {
                 Some(ControlFlow::Continue(())) => {}
                 Some(ControlFlow::Break(())) => return Ok(()),
                 None => return Err(Corrupt { at: self.read }),

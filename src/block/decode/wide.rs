@@ -41,8 +41,11 @@ impl Observer for () {}
 impl Cursor<'_> {
     /// Decodes sequences until one is unusual or near the end of a buffer.
     #[inline(always)]
-    pub(super) fn wide_sequences(&mut self, isa: impl Isa) {
-        let Some(mut lane) = self.lane() else { return };
+    pub(super) fn wide_sequences(&mut self, isa: impl Isa, scratch_end: usize) {
+        let Some(mut lane) = self.lane(scratch_end) else { return };
+        if self.input.get_array(self.read).is_some_and(|[token, more]| token >= 0xF0 && more == 255) {
+            return;
+        }
         if self.external.is_empty() || self.written >= MAX_OFFSET {
             isa.compile(
                 #[inline(always)]
@@ -74,9 +77,9 @@ impl Cursor<'_> {
     }
 
     #[inline(always)]
-    fn lane(&self) -> Option<Lane> {
+    fn lane(&self, scratch_end: usize) -> Option<Lane> {
         let last_token = self.input.len().checked_sub(INPUT_MARGIN).filter(|&last| self.read <= last)?;
-        let last_to = self.scratch_end().checked_sub(OUTPUT_MARGIN).filter(|&last| self.written <= last)?;
+        let last_to = scratch_end.checked_sub(OUTPUT_MARGIN).filter(|&last| self.written <= last)?;
         Some(Lane {
             token: self.input.start().wrapping_add(self.read),
             last_token: self.input.start().wrapping_add(last_token),

@@ -3,6 +3,7 @@
 //! The compiler's version spills, and runs about a sixth slower.
 
 use core::arch::asm;
+use core::mem::offset_of;
 
 use super::finder::{Finder, GROUP, Hashes, Reach};
 use super::scan::Search;
@@ -12,6 +13,19 @@ use crate::block::format::{LAST_LITERALS, WINDOW};
 const INPUT_MARGIN: usize = 11 + LAST_LITERALS;
 /// A sequence with up to 64 literals, and the shortest legal end of a block.
 const OUTPUT_MARGIN: usize = 80;
+
+/// What the loop has no registers for.
+#[repr(C)]
+struct Frame {
+    groups_end: usize,
+    /// The last end of a match whose positions are hashed.
+    last_entered_end: usize,
+    /// The last position that has 32 bytes and the last literals after it.
+    last_long_compare: usize,
+    last_cursor: usize,
+    step: usize,
+    matches: usize,
+}
 
 impl<F: Finder> Search<'_, F> {
     /// Searches and writes up to the end of the chunk, or to a group near the end of the block.
@@ -25,30 +39,28 @@ impl<F: Finder> Search<'_, F> {
         let (table, enters_second) = self.finder.as_single_table()?;
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            match enters_second {
-                true => self.run_table::<R, true>(table, hashes),
-                false => self.run_table::<R, false>(table, hashes),
+            match (self.step, enters_second) {
+                (1, true) => self.run_table::<R, false, true>(table, hashes),
+                (1, false) => self.run_table::<R, false, false>(table, hashes),
+                _ => self.run_table::<R, true, false>(table, hashes),
             }
         }
     }
 
     #[inline(always)]
-    unsafe fn run_table<R: Reach, const ENTERS_SECOND: bool>(
+    unsafe fn run_table<R: Reach, const STEPS: bool, const ENTERS_SECOND: bool>(
         &mut self,
         table: *mut u16,
         hashes: Hashes,
     ) -> Option<usize> {
-        let limits = [
-            // The end of the groups.
-            hashes.end.min(self.view.end() - INPUT_MARGIN - (GROUP - 2)),
-            // The last end of a match that is entered.
-            hashes.end,
-            // The last position from which a match may go on for 32 bytes more.
-            self.view.end() - LAST_LITERALS - 32,
-            // The last cursor.
-            self.writer.end.addr().saturating_sub(OUTPUT_MARGIN),
-        ];
-        let mut counters = [limits[0], limits[1], limits[2], limits[3], self.matches];
+        let mut frame = Frame {
+            groups_end: hashes.end.min(self.view.end() - INPUT_MARGIN - (GROUP - 2)),
+            last_entered_end: hashes.end,
+            last_long_compare: self.view.end() - LAST_LITERALS - 32,
+            last_cursor: self.writer.end.addr().saturating_sub(OUTPUT_MARGIN),
+            step: self.step,
+            matches: self.matches,
+        };
         let from: usize;
         // SAFETY: the loop reads what `dense` reads, within the limits above, and leaves any
         // sequence that would pass them to the caller.
@@ -61,7 +73,7 @@ impl<F: Finder> Search<'_, F> {
                 bytes = in(reg) self.view.bytes(self.at, 0).wrapping_sub(self.at),
                 hashes = in(reg) hashes.address(0, 0),
                 table = in(reg) table,
-                frame = in(reg) counters.as_mut_ptr(),
+                frame = in(reg) &raw mut frame,
                 from = out(reg) from,
                 here = out(reg) _,
                 end = out(reg) _,
@@ -70,11 +82,18 @@ impl<F: Finder> Search<'_, F> {
                 out("ymm0") _,
                 OPENING = const R::IS_OPENING as u8,
                 ENTERS_SECOND = const ENTERS_SECOND as u8,
+                STEPS = const STEPS as u8,
                 WINDOW = const WINDOW,
+                GROUPS_END = const offset_of!(Frame, groups_end),
+                LAST_ENTERED_END = const offset_of!(Frame, last_entered_end),
+                LAST_LONG_COMPARE = const offset_of!(Frame, last_long_compare),
+                LAST_CURSOR = const offset_of!(Frame, last_cursor),
+                STEP = const offset_of!(Frame, step),
+                MATCHES = const offset_of!(Frame, matches),
                 options(nostack),
             );
         }
-        self.matches = counters[4];
+        self.matches = frame.matches;
         (from != usize::MAX).then_some(from)
     }
 }

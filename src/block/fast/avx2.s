@@ -3,8 +3,7 @@
 //   at, anchor, end   positions, which index `bytes` and `hashes`
 //   here              the address of `at`
 //   from              in the opening, the table's entry; later, minus the offset
-//   frame             0: end of the groups   8: last end to enter   16: last long compare
-//                     24: last cursor        32: number of matches
+//   frame             a Frame, with the names in capitals as its fields
 //
 // Nothing but the table changes until a sequence is certain, so a jump to 8 hands its hit back.
 
@@ -12,7 +11,7 @@
     .p2align 5
 
 2:  // A group of positions.
-  .rept 4
+  .rept 4 - 3 * {STEPS}
     movzx   {a:e}, word ptr [{hashes} + 2 * {at}]
     movzx   {from:e}, word ptr [{table} + 2 * {a}]
     mov     [{table} + 2 * {a}], {at:x}
@@ -27,9 +26,17 @@
     cmp     {a:e}, [{here}]
     .endif
     je      4f
+    .if {STEPS}
+    lea     {a}, [{at} + 1]
+    lea     {b}, [{at} - 2]
+    add     {at}, [{frame} + {STEP}]
+    cmp     {b}, {anchor}
+    cmovb   {at}, {a}
+    .else
     inc     {at}
+    .endif
   .endr
-3:  cmp     {at}, [{frame}]
+3:  cmp     {at}, [{frame} + {GROUPS_END}]
     jb      2b
     jmp     7f
 
@@ -47,10 +54,10 @@
 .else
     mov     {a}, [{here} + {from} + 4]
     xor     {a}, [{here} + 4]
-    cmp     {from}, -{WINDOW}
-    je      8f
+    cmp     {from}, 8 - {WINDOW}            // Too far for an offset, or to read 8 bytes before it.
+    jl      8f
 .endif
-    cmp     {cursor}, [{frame} + 24]
+    cmp     {cursor}, [{frame} + {LAST_CURSOR}]
     ja      8f
     lea     {end}, [{at} + 4]
     tzcnt   {a}, {a}
@@ -90,22 +97,22 @@
     inc     {at}
     mov     [{table} + 2 * {a}], {at:x}
 .endif
-    inc     qword ptr [{frame} + 32]
+    inc     qword ptr [{frame} + {MATCHES}]
     mov     {at}, {end}
     mov     {anchor}, {end}
-    cmp     {end}, [{frame} + 8]
+    cmp     {end}, [{frame} + {LAST_ENTERED_END}]
     ja      7f
     movzx   {a:e}, word ptr [{hashes} + 2 * {end} - 4]
     sub     {end}, 2
     mov     [{table} + 2 * {a}], {end:x}
-    cmp     {at}, [{frame}]
+    cmp     {at}, [{frame} + {GROUPS_END}]
     jb      2b
     jmp     7f
 
 5:  // A longer match, 32 bytes at a time, for as long as one length byte will do.
     add     {end}, 8
     lea     {b}, [{here} + 12]
-52: cmp     {end}, [{frame} + 16]
+52: cmp     {end}, [{frame} + {LAST_LONG_COMPARE}]
     ja      8f
     vmovdqu ymm0, [{b} + {from}]
     vpcmpeqb ymm0, ymm0, [{b}]
@@ -126,7 +133,7 @@
 6:  // A sequence whose lengths may each take a byte more, without a branch on them.
     cmp     {b}, 32
     ja      63f
-    mov     {a}, [{frame} + 16]             // The literals' copy reads 32 bytes.
+    mov     {a}, [{frame} + {LAST_LONG_COMPARE}]             // The literals' copy reads 32 bytes.
     cmp     {anchor}, {a}
     ja      8f
     vmovdqu ymm0, [{bytes} + {anchor}]
@@ -167,7 +174,7 @@
     cmp     {b}, 15 + 254
     ja      8f
     lea     {a}, [{cursor} + {b}]
-    cmp     {a}, [{frame} + 24]
+    cmp     {a}, [{frame} + {LAST_CURSOR}]
     ja      8f
     mov     {a}, [{here} + {from} - 8]
     xor     {a}, [{here} - 8]

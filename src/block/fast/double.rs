@@ -3,44 +3,46 @@
 use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
+use core::ops::Range;
 
 use super::finder::{Finder, Hashes, Reach};
 use super::scan::Scan;
-use crate::block::format::{LAST_MATCH_MARGIN, Match, WINDOW};
+use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
 use crate::block::writer::Overflow;
 use crate::raw::{Isa, KEY_READS, KeyHash, Output, View, rarely, with_isa};
 
 const SHORT_KEY: usize = 4;
-const LONG_KEY: usize = 7;
+const LONG_KEY: usize = 6;
 const SHORT: usize = 0;
 const LONG: usize = 1;
-/// Larger tables find little more, and leave the first-level cache.
-const MAX_BITS: u32 = 14;
+/// The long table is at a fixed distance from the short one, so that one register serves both.
+const LONG_START: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 pub(in crate::block) struct DoubleTable<'a> {
-    /// The short table, and after it the long one.
-    entries: [*mut u16; 2],
+    entries: *mut u16,
     short: KeyHash<2>,
-    long: KeyHash<4>,
+    long: KeyHash<3>,
+    /// What the long table had for the position last exchanged.
+    last_long: u16,
     tables: PhantomData<&'a mut [u16]>,
 }
 
 impl<'a> DoubleTable<'a> {
-    /// How many entries two tables of up to `bits` take.
-    pub(in crate::block) fn len(bits: u32) -> usize {
-        2 << bits.min(MAX_BITS)
+    /// The entries that are in use, if the long table has `bits` and the short one a bit fewer.
+    pub(in crate::block) fn used(bits: u32) -> [Range<usize>; 2] {
+        [0..1 << (bits - 1), LONG_START..LONG_START + (1 << bits)]
     }
 
     /// # Safety
-    /// The first [`Self::len`] entries are initialised.
+    /// The entries that are [`Self::used`] are initialised.
     pub(in crate::block) unsafe fn new(entries: &'a mut [MaybeUninit<u16>], bits: u32) -> Self {
-        let bits = bits.min(MAX_BITS);
-        let (short, long) = entries[..Self::len(bits)].split_at_mut(1 << bits);
+        assert!(1 << (bits - 1) <= LONG_START && LONG_START + (1 << bits) <= entries.len());
         Self {
-            entries: [short.as_mut_ptr().cast(), long.as_mut_ptr().cast()],
-            short: KeyHash::new(SHORT_KEY, bits),
+            entries: entries.as_mut_ptr().cast(),
+            short: KeyHash::new(SHORT_KEY, bits - 1),
             long: KeyHash::new(LONG_KEY, bits),
+            last_long: 0,
             tables: PhantomData,
         }
     }
@@ -70,7 +72,7 @@ impl<'a> DoubleTable<'a> {
     #[inline(always)]
     unsafe fn replace(&mut self, table: usize, hash: u16, at: usize) -> u16 {
         // SAFETY: the hash has as many bits as the table.
-        unsafe { self.entries[table].add(hash.into()).replace(at as u16) }
+        unsafe { self.entries.add(table * LONG_START + usize::from(hash)).replace(at as u16) }
     }
 
     #[inline(always)]
@@ -79,31 +81,12 @@ impl<'a> DoubleTable<'a> {
         unsafe { self.replace(table, hashes.get(table, at), at) }
     }
 
-    /// The better of `found` and the match of `start` with the long table's candidate.
+    /// Whether `from` is a usable candidate for `at` with the same long key.
     #[inline(always)]
-    unsafe fn try_long<R: Reach, const SPLIT: bool>(
-        &mut self,
-        isa: impl Isa,
-        view: &View,
-        hashes: Hashes,
-        start: usize,
-        found: Match,
-    ) -> Match {
-        // SAFETY: the caller vouches for `start`, with a match's margin after it, and for `R`.
-        unsafe {
-            let from = R::candidate(view, start, self.enter(LONG, hashes, start));
-            if start - from == WINDOW {
-                rarely();
-                return found;
-            }
-            let other = Match { start, end: view.long_match_end::<SPLIT>(isa, from, start), offset: start - from };
-            let is_better = other.end > found.end + (start - found.start);
-            Match {
-                start: select_unpredictable(is_better, other.start, found.start),
-                end: select_unpredictable(is_better, other.end, found.end),
-                offset: select_unpredictable(is_better, other.offset, found.offset),
-            }
-        }
+    unsafe fn repeats_long_key<const SPLIT: bool>(view: &View, from: usize, at: usize) -> bool {
+        // SAFETY: the caller vouches for 8 bytes at both.
+        let difference = unsafe { view.load64::<SPLIT>(from) ^ view.load64::<false>(at) };
+        (difference << (64 - 8 * LONG_KEY) | (at - from) as u64 & WINDOW as u64) == 0
     }
 }
 
@@ -123,13 +106,17 @@ impl Finder for DoubleTable<'_> {
     #[inline(always)]
     unsafe fn exchange(&mut self, hashes: Hashes, at: usize) -> u16 {
         // SAFETY: the caller's promise is passed on.
-        unsafe { self.enter(SHORT, hashes, at) }
+        unsafe {
+            self.last_long = self.enter(LONG, hashes, at);
+            self.enter(SHORT, hashes, at)
+        }
     }
 
     #[inline(always)]
-    unsafe fn pass(&mut self, hashes: Hashes, at: usize) {
-        // SAFETY: the caller's promise is passed on.
-        unsafe { self.enter(LONG, hashes, at) };
+    unsafe fn prefer<R: Reach, const SPLIT: bool>(&self, view: &View, at: usize, from: usize) -> usize {
+        let other = R::candidate(view, at, self.last_long);
+        // SAFETY: the caller vouches for the key at `at`, and for `R`.
+        select_unpredictable(unsafe { Self::repeats_long_key::<SPLIT>(view, other, at) }, other, from)
     }
 
     #[inline(always)]
@@ -150,24 +137,30 @@ impl Finder for DoubleTable<'_> {
         hashes: Hashes,
         found: Match,
     ) -> Match {
-        let first = found.start;
-        if first + 1 + LAST_MATCH_MARGIN > view.end() {
-            return found;
-        }
-        // SAFETY: the second position is prepared, and the others are checked.
+        let (second, mut found) = (found.start + 1, found);
+        // SAFETY: the second position is prepared and `R` holds for it. The others are checked.
         unsafe {
-            let found = self.try_long::<R, SPLIT>(isa, view, hashes, first, found);
-            let found = self.try_long::<R, SPLIT>(isa, view, hashes, first + 1, found);
-            self.enter(SHORT, hashes, first + 1);
-            if found.end <= hashes.end {
-                self.enter(LONG, hashes, first + 2);
-                self.enter(LONG, hashes, found.end - 3);
-                self.enter(LONG, hashes, found.end - 2);
-                self.enter(SHORT, hashes, found.end - 2);
-                self.enter(SHORT, hashes, found.end - 1);
-                self.enter(LONG, hashes, found.end - 1);
+            let from = R::candidate(view, second, self.enter(LONG, hashes, second));
+            self.enter(SHORT, hashes, second);
+            if found.end + LAST_MATCH_MARGIN > view.end() {
+                rarely();
+                return found;
             }
-            found
+            // A match from the next position is worth a literal if it goes further.
+            let last = found.end + 1 - MIN_MATCH;
+            let goes_further = view.load32::<SPLIT>(last - (second - from)) == view.load32::<false>(last);
+            if goes_further & Self::repeats_long_key::<SPLIT>(view, from, second) {
+                let end = view.match_end::<SPLIT>(isa, from + LONG_KEY, second + LONG_KEY);
+                if end > found.end {
+                    found = Match { start: second, end, offset: second - from };
+                }
+            }
+            if found.end <= hashes.end {
+                for at in [second + 1, found.end - 3, found.end - 2, found.end - 1] {
+                    self.enter(LONG, hashes, at);
+                }
+            }
         }
+        found
     }
 }

@@ -1,5 +1,7 @@
 //! What the greedy search asks of a level's tables.
 
+use core::mem::MaybeUninit;
+
 use super::key::Yield;
 use crate::block::format::{Match, WINDOW};
 use crate::raw::{Isa, View};
@@ -9,12 +11,13 @@ pub(super) const CHUNK: usize = 1020;
 /// How many positions are tried between two checks for the end of the chunk.
 pub(super) const GROUP: usize = 4;
 /// The last group of a chunk runs over its end, and a finder looks one position further.
-pub(super) const ROW: usize = CHUNK + GROUP;
+const ROW: usize = CHUNK + GROUP;
 
 /// The hashes of a chunk, in up to two rows, addressed by position.
 #[derive(Clone, Copy)]
 pub(super) struct Hashes {
-    pub(super) rows: *mut u16,
+    /// Where the first row would have position 0.
+    origin: *mut u16,
     pub(super) first: usize,
     /// The end of the chunk. [`GROUP`] more positions are hashed.
     pub(super) end: usize,
@@ -22,13 +25,19 @@ pub(super) struct Hashes {
 
 impl Hashes {
     #[inline(always)]
+    pub(super) fn new(rows: &mut MaybeUninit<[u16; 2 * ROW]>, first: usize, end: usize) -> Self {
+        debug_assert!(end - first <= CHUNK);
+        Self { origin: rows.as_mut_ptr().cast::<u16>().wrapping_sub(first), first, end }
+    }
+
+    #[inline(always)]
     pub(super) fn count(self) -> usize {
         self.end + GROUP - self.first
     }
 
     #[inline(always)]
     pub(super) fn address(self, row: usize, at: usize) -> *mut u16 {
-        self.rows.wrapping_add(row * ROW).wrapping_sub(self.first).wrapping_add(at)
+        self.origin.wrapping_add(row * ROW).wrapping_add(at)
     }
 
     /// # Safety
@@ -71,12 +80,14 @@ pub(super) trait Finder: Copy {
     /// `at` is prepared.
     unsafe fn exchange(&mut self, hashes: Hashes, at: usize) -> u16;
 
-    /// Hears that the position last exchanged has no match.
+    /// Returns `from`, which repeats the position last exchanged, or a more promising candidate.
     ///
     /// # Safety
-    /// `at` is prepared.
+    /// That position is `at`, its key is in the block, and `R` holds for it.
     #[inline(always)]
-    unsafe fn pass(&mut self, _hashes: Hashes, _at: usize) {}
+    unsafe fn prefer<R: Reach, const SPLIT: bool>(&self, _view: &View, _at: usize, from: usize) -> usize {
+        from
+    }
 
     /// As [`Self::exchange`].
     ///

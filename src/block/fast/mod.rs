@@ -132,7 +132,7 @@ impl Encoder {
             fresh,
         };
         // SAFETY: both callers have started a table of this size.
-        let mut table = unsafe { SingleTable::new(&mut self.table, bits, self.key) };
+        let mut table = unsafe { SingleTable::new(&mut self.table, bits, self.key) }.with_step(scan.step);
         // SAFETY: `fresh` is set only by a caller that has just cleared the table and the position.
         let consumed = with_isa!(|isa| unsafe { scan.run(isa, &mut table, output) });
         self.key = table.key();

@@ -6,7 +6,7 @@
 
 use core::mem::MaybeUninit;
 
-use super::finder::{Anywhere, CHUNK, Finder, GROUP, Hashes, Opening, ROW, Reach, Settled};
+use super::finder::{Anywhere, CHUNK, Finder, GROUP, Hashes, Opening, Reach, Settled};
 use super::key::Yield;
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
 use crate::block::writer::{Full, Overflow, Writer};
@@ -14,6 +14,8 @@ use crate::raw::{Isa, KEY_READS, Output, View, rarely};
 
 /// While skipping, the step grows by one after `1 << SKIP_SHIFT` misses.
 const SKIP_SHIFT: u32 = 4;
+/// With a longer step than this, hashing every position costs more than it saves.
+const MAX_DENSE_STEP: usize = 24;
 /// The length of a chunk where much of a full one might be hashed in vain.
 const SHORT_CHUNK: usize = 252;
 /// The finder hears how it did after this much input, and then at twice the distance each time.
@@ -41,6 +43,7 @@ pub(super) struct Search<'a, F> {
     pub(super) finder: F,
     pub(super) writer: Writer,
     pub(super) at: usize,
+    pub(super) step: usize,
     /// Since the last review.
     pub(super) matches: usize,
     /// Positions skipped to since the last match.
@@ -60,11 +63,12 @@ impl Scan<'_> {
                 finder: *finder,
                 writer: *writer,
                 at: view.start().max(view.oldest() + 1),
+                step: self.step,
                 matches: 0,
                 misses: 0,
                 chunk_len: SHORT_CHUNK,
             };
-            let outcome = search.stretches(isa, self.step, self.fresh && view.oldest() == view.start());
+            let outcome = search.stretches(isa, self.fresh && view.oldest() == view.start());
             (*finder, *writer) = (search.finder, search.writer);
             outcome
         })
@@ -79,7 +83,7 @@ impl<F: Finder> Search<'_, F> {
     }
 
     #[inline(always)]
-    fn stretches(&mut self, isa: impl Isa, step: usize, opening: bool) -> Result<(), Full> {
+    fn stretches(&mut self, isa: impl Isa, opening: bool) -> Result<(), Full> {
         let mut len = if opening { FIRST_REVIEW } else { LONGEST_REVIEW };
         while self.at < self.stop() {
             let (first, anchor, room) = (self.at, self.writer.anchor, self.writer.room());
@@ -88,11 +92,11 @@ impl<F: Finder> Search<'_, F> {
                 if self.at > self.writer.horizon() {
                     return Err(Full);
                 }
-                self.advance(isa, step, opening, until)?;
+                self.advance(isa, opening, until)?;
             }
             let input = self.at - anchor;
             // The thresholds are for a search that tries every position, on a stretch of some size.
-            if step == 1 && self.at - first >= len && input < 1 << 24 {
+            if self.step == 1 && self.at - first >= len && input < 1 << 24 {
                 let output = room - self.writer.room() + self.at - self.writer.anchor;
                 self.finder.review(&self.view, self.at, Yield { input, output, matches: self.matches });
             }
@@ -104,17 +108,18 @@ impl<F: Finder> Search<'_, F> {
 
     /// Searches towards `until` for as long as one loop suits.
     #[inline(always)]
-    fn advance(&mut self, isa: impl Isa, step: usize, opening: bool, until: usize) -> Result<(), Full> {
-        let settled = self.view.seam() + WINDOW + 8;
+    fn advance(&mut self, isa: impl Isa, opening: bool, until: usize) -> Result<(), Full> {
+        // Extending a match backwards reads 8 bytes, which must not cross into external history.
+        let settled = self.view.seam() + WINDOW + if self.view.oldest() < self.view.seam() { 8 } else { 0 };
         let opening_end = self.view.start() + WINDOW - GROUP;
         // SAFETY: each loop runs only where the condition that its `Reach` states holds.
         unsafe {
             if self.at >= settled {
-                self.with_reach::<Settled, false>(isa, step, until)
+                self.with_reach::<Settled, false>(isa, until)
             } else if opening && self.stop().min(self.at + self.chunk_len) <= opening_end {
-                self.with_reach::<Opening, false>(isa, step, until.min(opening_end))
+                self.with_reach::<Opening, false>(isa, until.min(opening_end))
             } else {
-                self.with_reach::<Anywhere, true>(isa, step, until.min(settled))
+                self.with_reach::<Anywhere, true>(isa, until.min(settled))
             }
         }
     }
@@ -122,20 +127,15 @@ impl<F: Finder> Search<'_, F> {
     /// # Safety
     /// `R` holds up to `until`, and for the chunk at the current position.
     #[inline(always)]
-    unsafe fn with_reach<R: Reach, const SPLIT: bool>(
-        &mut self,
-        isa: impl Isa,
-        step: usize,
-        until: usize,
-    ) -> Result<(), Full> {
+    unsafe fn with_reach<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            if step > 1 || self.at - self.writer.anchor >= F::PATIENCE {
+            if self.step > MAX_DENSE_STEP || self.at - self.writer.anchor >= F::PATIENCE * self.step {
                 self.chunk_len = SHORT_CHUNK;
                 self.in_registers(
                     isa,
                     #[inline(always)]
-                    |search| search.sparse::<R, SPLIT>(isa, step, until),
+                    |search| search.sparse::<R, SPLIT>(isa, until),
                 )
             } else {
                 self.dense::<R, SPLIT>(isa)
@@ -157,13 +157,12 @@ impl<F: Finder> Search<'_, F> {
         )
     }
 
-    /// Tries every position of a chunk.
+    /// Searches a chunk that is hashed ahead.
     #[inline(always)]
     unsafe fn dense<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa) -> Result<(), Full> {
         const { assert!(GROUP + KEY_READS <= LAST_MATCH_MARGIN) };
-        let mut rows = MaybeUninit::<[u16; 2 * ROW]>::uninit();
-        let hashes =
-            Hashes { rows: rows.as_mut_ptr().cast(), first: self.at, end: self.stop().min(self.at + self.chunk_len) };
+        let mut rows = MaybeUninit::uninit();
+        let hashes = Hashes::new(&mut rows, self.at, self.stop().min(self.at + self.chunk_len));
         // SAFETY: the chunk's keys are in the block by the assertion above, and `R` holds for it.
         self.in_registers(
             isa,
@@ -189,7 +188,8 @@ impl<F: Finder> Search<'_, F> {
         Ok(())
     }
 
-    /// Moves to the next position whose candidate repeats it, or else past a group.
+    /// Moves to the next position whose candidate repeats it, or else past a group. With an
+    /// acceleration, a group is one position.
     #[inline(always)]
     unsafe fn next_hit<R: Reach, const SPLIT: bool, I: Isa>(&mut self, _: I, hashes: Hashes) -> Option<usize> {
         #[cfg(avx2_path)]
@@ -205,32 +205,31 @@ impl<F: Finder> Search<'_, F> {
             unsafe {
                 let from = R::candidate(&self.view, self.at, self.finder.exchange(hashes, self.at));
                 if self.repeats::<SPLIT>(from) {
-                    return Some(from);
+                    return Some(self.finder.prefer::<R, SPLIT>(&self.view, self.at, from));
                 }
-                self.finder.pass(hashes, self.at);
+            }
+            if self.step > 1 {
+                // Matches come in runs, so the first three positions after one are all tried.
+                self.at += if self.at < self.writer.anchor + 2 { 1 } else { self.step };
+                break;
             }
             self.at += 1;
         }
         None
     }
 
-    /// Tries positions further and further apart: for an acceleration, or until a match turns up.
+    /// Tries positions further and further apart: for a great acceleration, or until a match turns up.
     #[inline(always)]
-    unsafe fn sparse<R: Reach, const SPLIT: bool>(
-        &mut self,
-        isa: impl Isa,
-        step: usize,
-        until: usize,
-    ) -> Result<(), Full> {
+    unsafe fn sparse<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
         let until = until.min(self.writer.horizon().saturating_add(1));
         // A search that has run out of patience starts where one that had skipped would be by now.
-        let first_stride = if step > 1 { step } else { 6 };
+        let is_waiting = self.step <= MAX_DENSE_STEP;
+        let first_stride = self.step + if is_waiting { 5 } else { 0 };
         // SAFETY: keys before `stop` are in the block, and `R` holds up to `until`.
         unsafe {
             while self.at < until {
                 let from = R::candidate(&self.view, self.at, self.finder.exchange_unprepared(&self.view, self.at));
                 if !self.repeats::<SPLIT>(from) {
-                    // Matches come in runs, so the two positions right after one are both tried.
                     self.at += if self.misses < 2 { 1 } else { first_stride + (self.misses >> SKIP_SHIFT) };
                     self.misses += 1;
                     continue;
@@ -240,7 +239,7 @@ impl<F: Finder> Search<'_, F> {
                 };
                 self.take::<SPLIT>(found)?;
                 self.misses = 0;
-                if step == 1 || self.at >= self.stop() {
+                if is_waiting || self.at >= self.stop() {
                     break;
                 }
                 self.finder.exchange_unprepared(&self.view, self.at - 2);

@@ -14,6 +14,7 @@ pub(super) struct SingleTable<'a> {
     entries: *mut u16,
     bits: u32,
     key: KeyChoice,
+    is_accelerated: bool,
     hash: KeyHash<3>,
     table: PhantomData<&'a mut Table>,
 }
@@ -22,7 +23,18 @@ impl<'a> SingleTable<'a> {
     /// # Safety
     /// The table has `1 << bits` entries or more, and that many are initialised.
     pub(super) unsafe fn new(table: &'a mut Table, bits: u32, key: KeyChoice) -> Self {
-        Self { entries: table.as_mut_ptr().cast(), bits, key, hash: KeyHash::new(key.len(), bits), table: PhantomData }
+        Self {
+            entries: table.as_mut_ptr().cast(),
+            bits,
+            key,
+            is_accelerated: false,
+            hash: KeyHash::new(key.len(), bits),
+            table: PhantomData,
+        }
+    }
+
+    pub(super) fn with_step(self, step: usize) -> Self {
+        Self { is_accelerated: step > 1, ..self }
     }
 
     pub(super) fn key(&self) -> KeyChoice {
@@ -38,9 +50,10 @@ impl<'a> SingleTable<'a> {
     }
 
     /// With the shortest key, entering a match's second position displaces better candidates.
+    /// With an acceleration it is not worth the time.
     #[inline(always)]
     fn enters_second(&self) -> bool {
-        self.key.len() > 4
+        self.key.len() > 4 && !self.is_accelerated
     }
 
     #[inline(always)]

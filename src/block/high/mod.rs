@@ -112,8 +112,9 @@ impl Encoder {
         let wants_double = effective_level(level) <= MIN_LEVEL;
         let unentered = dictionary.position.wrapping_sub(dictionary.entered);
         if dictionary.layout == layout::DOUBLE && wants_double {
-            let len = DoubleTable::len(MAX_HEAD_BITS);
-            self.tables.links[..len].copy_from_slice(&dictionary.tables.links[..len]);
+            for range in DoubleTable::used(MAX_HEAD_BITS) {
+                self.tables.links[range.clone()].copy_from_slice(&dictionary.tables.links[range]);
+            }
             (self.layout, self.bits, self.position) = (layout::DOUBLE, dictionary.bits, dictionary.position);
         } else if dictionary.layout == layout::CHAINS
             && dictionary.underlay_end == 0
@@ -231,7 +232,9 @@ impl Encoder {
             (layout::CHAINS, false) | (layout::DOUBLE, true) => return,
             (layout::CHAINS, true) if has_history => return,
             (_, true) => {
-                self.tables.links[..DoubleTable::len(bits)].fill(MaybeUninit::new(0));
+                for range in DoubleTable::used(bits) {
+                    self.tables.links[range].fill(MaybeUninit::new(0));
+                }
                 self.layout = layout::DOUBLE;
             }
             (_, false) => {
