@@ -1,7 +1,8 @@
 //! The search of levels 10 to 12, which keeps every match that no other covers.
 
 use super::front::Front;
-use super::search::{Finds, Search};
+use super::parse::Parser;
+use super::search::Search;
 use crate::block::format::{MAX_OFFSET, MIN_MATCH};
 use crate::raw::Isa;
 
@@ -10,9 +11,9 @@ const FAST_OFFSET: usize = 8;
 
 impl Search<'_> {
     #[inline(always)]
-    pub(super) unsafe fn exhaustive<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, finds: &mut Finds) {
+    pub(super) unsafe fn exhaustive<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
         let mut front = Front::new();
-        while self.at < until && finds.has_room() {
+        while self.at < until && parser.has_room() {
             let at = self.at;
             // SAFETY: the caller vouches for the positions before `until`.
             unsafe {
@@ -23,7 +24,8 @@ impl Search<'_> {
             }
             self.at += 1;
             for found in front.drain(at) {
-                finds.push_if(true, found);
+                // SAFETY: the parser has room for a whole front.
+                unsafe { parser.offer::<true>(found) };
                 self.at = found.end - (MIN_MATCH - 1);
             }
         }

@@ -1,6 +1,6 @@
 //! The matches around one position of which none covers another.
 
-use super::search::MAX_PER_POSITION;
+use super::parse::MAX_PER_POSITION;
 use crate::block::format::{MIN_MATCH, Match};
 
 #[derive(Clone, Copy, Default)]

@@ -9,12 +9,13 @@ use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
-use super::search::MAX_FINDS;
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match};
 use crate::block::writer::{Full, Writer};
 use crate::raw::{Isa, View, rarely};
 
 const CAPACITY: usize = 2048;
+/// How many matches may be offered after [`Parser::has_room`].
+pub(super) const MAX_PER_POSITION: usize = 16;
 /// The node for what has been written. Those below it only save `offer` a bounds check.
 const ROOT: usize = 3;
 /// The longest match without a length byte.
@@ -73,27 +74,12 @@ impl<'a> Parser<'a> {
         parser
     }
 
-    /// Takes matches by rising end, each of which has a start where a match may.
+    /// Runs a hot loop on a copy, which the compiler can take apart.
     #[inline(always)]
-    pub(super) fn offer_all(&mut self, isa: impl Isa, matches: &[Match], thorough: bool) {
-        assert!(self.top + matches.len() + 1 < CAPACITY);
-        isa.compile(
-            #[inline(always)]
-            || {
-                let mut copy = Self { ..*self };
-                match thorough {
-                    true => matches.iter().for_each(
-                        #[inline(always)]
-                        |&found| copy.offer::<true>(found),
-                    ),
-                    false => matches.iter().for_each(
-                        #[inline(always)]
-                        |&found| copy.offer::<false>(found),
-                    ),
-                }
-                self.top = copy.top;
-            },
-        );
+    pub(super) fn with_copy(&mut self, work: impl FnOnce(&mut Self)) {
+        let mut copy = Self { ..*self };
+        work(&mut copy);
+        self.top = copy.top;
     }
 
     #[inline(always)]
@@ -116,8 +102,8 @@ impl<'a> Parser<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn is_nearly_full(&self) -> bool {
-        self.top + MAX_FINDS + 1 >= CAPACITY
+    pub(super) fn has_room(&self) -> bool {
+        self.top + MAX_PER_POSITION + 1 < CAPACITY
     }
 
     /// Whether the path so far, and literals from it up to `at`, overflow an output to be cut.
@@ -142,8 +128,12 @@ impl<'a> Parser<'a> {
         index
     }
 
+    /// Takes a match that ends no sooner than any before it, and has a start where a match may.
+    ///
+    /// # Safety
+    /// It is one of at most [`MAX_PER_POSITION`] since the parser last had room.
     #[inline(always)]
-    fn offer<const THOROUGH: bool>(&mut self, found: Match) {
+    pub(super) unsafe fn offer<const THOROUGH: bool>(&mut self, found: Match) {
         let earliest = (found.start as u32).max(self.node(ROOT).end);
         let end = (found.end as u32).min(self.last_start + (LAST_MATCH_MARGIN - LAST_LITERALS) as u32);
         let latest = (end - MIN_MATCH as u32).min(self.last_start);
@@ -175,6 +165,7 @@ impl<'a> Parser<'a> {
             rarely();
             return;
         }
+        debug_assert!(self.top + 1 < CAPACITY);
         self.push::<THOROUGH>(new);
     }
 
@@ -202,7 +193,10 @@ impl<'a> Parser<'a> {
         let last = self.node(self.top);
         // SAFETY: the caller's promise is passed on.
         unsafe { self.write_path(isa, view, writer, last.link.into(), last.start)? };
-        self.offer::<true>(Match { start: last.start as usize, end: last.end as usize, offset: last.offset.into() });
+        // SAFETY: the stack has just been emptied.
+        unsafe {
+            self.offer::<true>(Match { start: last.start as usize, end: last.end as usize, offset: last.offset.into() })
+        };
         Ok(())
     }
 

@@ -2,7 +2,8 @@
 
 use core::hint::select_unpredictable;
 
-use super::search::{Finds, Search};
+use super::parse::Parser;
+use super::search::Search;
 use crate::block::format::{MIN_MATCH, Match};
 use crate::raw::{Isa, rarely};
 
@@ -69,8 +70,8 @@ impl Best {
 impl Search<'_> {
     /// Searches inside a match only at its very end, and passes over what barely extends it.
     #[inline(always)]
-    pub(super) unsafe fn quick<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, finds: &mut Finds) {
-        while self.at < until && finds.has_room() {
+    pub(super) unsafe fn quick<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
+        while self.at < until && parser.has_room() {
             // SAFETY: the caller vouches for the positions before `until`.
             let best = unsafe { self.first_best::<SPLIT, 2>(isa) };
             let is_worthwhile = |(best, _): &(Best, usize)| {
@@ -84,13 +85,14 @@ impl Search<'_> {
             // SAFETY: as above.
             self.latest = unsafe { self.deepen::<SPLIT>(isa, best, from, 2) }.longest.around(self.at);
             self.at = self.latest.end - (MIN_MATCH - 1);
-            finds.push_if(true, self.latest);
+            // SAFETY: the parser has room.
+            unsafe { parser.offer::<false>(self.latest) };
         }
     }
 
     #[inline(always)]
-    pub(super) unsafe fn careful<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, finds: &mut Finds) {
-        while self.at < until && finds.has_room() {
+    pub(super) unsafe fn careful<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
+        while self.at < until && parser.has_room() {
             // SAFETY: the caller vouches for the positions before `until`.
             let Some((best, from)) = (unsafe { self.first_best::<SPLIT, 3>(isa) }) else {
                 self.at += 1;
@@ -98,14 +100,15 @@ impl Search<'_> {
             };
             // SAFETY: as above.
             let best = unsafe { self.deepen::<SPLIT>(isa, best, from, 3) };
-            self.keep_both(best, finds);
+            // SAFETY: the parser has room.
+            unsafe { self.keep_both(best, parser) };
         }
     }
 
     /// With little history most positions have no link at all, and a vector finds the next that has.
     #[inline(always)]
-    pub(super) unsafe fn young<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, finds: &mut Finds) {
-        while finds.has_room() {
+    pub(super) unsafe fn young<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
+        while parser.has_room() {
             // SAFETY: the current position is in the block.
             self.at = unsafe { self.chains.next_linked(isa, self.at, until) };
             if self.at >= until {
@@ -122,15 +125,24 @@ impl Search<'_> {
                 self.at += 1;
                 continue;
             }
-            self.keep_both(best, finds);
+            // SAFETY: the parser has room.
+            unsafe { self.keep_both(best, parser) };
         }
     }
 
+    /// Offers the earliest match, if it is another one, and the longest.
     #[inline(always)]
-    fn keep_both(&mut self, best: Best, finds: &mut Finds) {
+    unsafe fn keep_both(&mut self, best: Best, parser: &mut Parser) {
         let (earliest, longest) = (best.earliest.around(self.at), best.longest.around(self.at));
-        finds.push_if(earliest.start < longest.start, earliest);
-        finds.push_if(true, longest);
+        let mut next = select_unpredictable(earliest.start < longest.start, earliest, longest);
+        loop {
+            // SAFETY: the caller vouches for room.
+            unsafe { parser.offer::<true>(next) };
+            if next.start == longest.start {
+                break;
+            }
+            next = longest;
+        }
         self.at = longest.end - (MIN_MATCH - 1);
     }
 

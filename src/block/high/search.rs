@@ -1,4 +1,4 @@
-//! Finds the matches that the parser chooses from.
+//! Parser the matches that the parser chooses from.
 //!
 //! Every offset costs the same, so a match matters only if it reaches further than all before it.
 //! One that does contains the four bytes that end just past the furthest so far. So the search goes
@@ -6,7 +6,6 @@
 //! in both directions. That visits a fraction of the positions, and on rarer keys than average.
 
 use core::hint::select_unpredictable;
-use core::mem::MaybeUninit;
 
 use super::chains::Chains;
 use super::effort::{Effort, Style};
@@ -15,11 +14,8 @@ use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, MIN_MATCH, Match};
 use crate::block::writer::{Full, Writer};
 use crate::raw::{Isa, View};
 
-/// The search hands its matches to the parser after this much input, or sooner.
+/// The search looks at its effort and its output after this much input, or sooner.
 const STRETCH: usize = 256;
-/// Room for the matches of a stretch, and how many one position can give.
-pub(super) const MAX_FINDS: usize = 256;
-pub(super) const MAX_PER_POSITION: usize = 16;
 /// With less history than this, chains are short and rarely hold a position of another key.
 const YOUNG: usize = 8 << 10;
 /// A match is not extended further backwards than this.
@@ -44,31 +40,6 @@ pub(super) struct Search<'a> {
     pub(super) floor: usize,
 }
 
-/// The matches of a stretch, by rising end.
-pub(super) struct Finds<'a> {
-    matches: &'a mut [MaybeUninit<Match>; MAX_FINDS],
-    len: usize,
-}
-
-impl Finds<'_> {
-    #[inline(always)]
-    pub(super) fn has_room(&self) -> bool {
-        self.len < MAX_FINDS - MAX_PER_POSITION
-    }
-
-    #[inline(always)]
-    pub(super) fn push_if(&mut self, wanted: bool, found: Match) {
-        self.matches[self.len].write(found);
-        self.len += usize::from(wanted);
-    }
-
-    #[inline(always)]
-    fn as_slice(&self) -> &[Match] {
-        // SAFETY: `len` counts only matches that have been written.
-        unsafe { core::slice::from_raw_parts(self.matches.as_ptr().cast(), self.len) }
-    }
-}
-
 impl<'a> Search<'a> {
     pub(super) fn new(view: View<'a>, chains: Chains<'a>, effort: Effort, favor_decoding: bool) -> Self {
         let at = view.start().max(view.oldest() + 1);
@@ -84,14 +55,11 @@ impl<'a> Search<'a> {
         // The search lets go of external history once it is past it, but earlier matches still wait.
         let view = self.view;
         let stop = view.end() - LAST_MATCH_MARGIN + 1;
-        let mut matches = [MaybeUninit::uninit(); MAX_FINDS];
         let mut nodes = Parser::storage();
         let mut parser = Parser::new(&mut nodes, &self.view, self.favor_decoding);
         while self.at < stop && !parser.overflows(writer, self.at) {
-            let mut finds = Finds { matches: &mut matches, len: 0 };
-            self.stretch(isa, stop, &mut finds);
-            parser.offer_all(isa, finds.as_slice(), self.effort.style != Style::Quick);
-            if parser.is_nearly_full() {
+            self.stretch(isa, stop, &mut parser);
+            if !parser.has_room() {
                 // SAFETY: the caller's promise, and the matches are this view's.
                 unsafe { parser.write_settled(isa, &view, writer)? };
             }
@@ -101,7 +69,7 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn stretch(&mut self, isa: impl Isa, stop: usize, finds: &mut Finds) {
+    fn stretch(&mut self, isa: impl Isa, stop: usize, parser: &mut Parser) {
         let first = self.at;
         if first >= self.view.seam().max(self.chains.underlay_end()) + MAX_OFFSET + MAX_BACKWARD {
             self.view = self.view.without_external();
@@ -114,15 +82,15 @@ impl<'a> Search<'a> {
         // SAFETY: the positions before `until` are entered, and `SPLIT` is left out only where it may be.
         unsafe {
             if self.view.oldest() == self.view.seam() && self.chains.underlay_end() == 0 {
-                self.search::<false>(isa, is_young, until.min(self.view.end() - 32), finds);
+                self.search::<false>(isa, is_young, until.min(self.view.end() - 32), parser);
             }
-            self.search::<true>(isa, is_young, until, finds);
+            self.search::<true>(isa, is_young, until, parser);
         }
         self.effort.advance(self.at - first);
     }
 
     #[inline(always)]
-    unsafe fn search<const SPLIT: bool>(&mut self, isa: impl Isa, is_young: bool, until: usize, finds: &mut Finds) {
+    unsafe fn search<const SPLIT: bool>(&mut self, isa: impl Isa, is_young: bool, until: usize, parser: &mut Parser) {
         if self.at >= until {
             return;
         }
@@ -131,27 +99,27 @@ impl<'a> Search<'a> {
             match self.effort.style {
                 Style::Quick | Style::Careful if is_young => self.in_registers(
                     isa,
-                    finds,
+                    parser,
                     #[inline(always)]
-                    |search, finds| search.young::<SPLIT>(isa, until, finds),
+                    |search, parser| search.young::<SPLIT>(isa, until, parser),
                 ),
                 Style::Quick => self.in_registers(
                     isa,
-                    finds,
+                    parser,
                     #[inline(always)]
-                    |search, finds| search.quick::<SPLIT>(isa, until, finds),
+                    |search, parser| search.quick::<SPLIT>(isa, until, parser),
                 ),
                 Style::Careful => self.in_registers(
                     isa,
-                    finds,
+                    parser,
                     #[inline(always)]
-                    |search, finds| search.careful::<SPLIT>(isa, until, finds),
+                    |search, parser| search.careful::<SPLIT>(isa, until, parser),
                 ),
                 Style::Exhaustive => self.in_registers(
                     isa,
-                    finds,
+                    parser,
                     #[inline(always)]
-                    |search, finds| search.exhaustive::<SPLIT>(isa, until, finds),
+                    |search, parser| search.exhaustive::<SPLIT>(isa, until, parser),
                 ),
             }
         }
@@ -159,13 +127,15 @@ impl<'a> Search<'a> {
 
     /// Runs a hot loop on copies, which the compiler can take apart.
     #[inline(always)]
-    fn in_registers(&mut self, isa: impl Isa, finds: &mut Finds, work: impl FnOnce(&mut Self, &mut Finds)) {
+    fn in_registers(&mut self, isa: impl Isa, parser: &mut Parser, work: impl FnOnce(&mut Self, &mut Parser)) {
         isa.compile(
             #[inline(always)]
             || {
-                let (mut search, mut list) = (*self, Finds { matches: finds.matches, len: finds.len });
-                work(&mut search, &mut list);
-                finds.len = list.len;
+                let mut search = *self;
+                parser.with_copy(
+                    #[inline(always)]
+                    |parser| work(&mut search, parser),
+                );
                 (self.at, self.latest) = (search.at, search.latest);
                 (self.effort.credit, self.effort.gain) = (search.effort.credit, search.effort.gain);
             },
