@@ -1,10 +1,11 @@
 //! The vector routines in plain Rust, for any CPU.
 
 use core::ffi::CStr;
+use core::hint::black_box;
 
 use super::cpu::whole_periods;
 use super::word::{equal_back, equal_front, load64, store};
-use super::{Isa, KEY_READS, KeyHash};
+use super::{Isa, KeyHash};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
@@ -41,19 +42,27 @@ impl Isa for Portable {
         32
     }
 
-    /// Written over arrays so that the compiler vectorises it with what the baseline CPU has.
+    /// Keys that are two bytes apart have their words side by side. So the even and the odd positions
+    /// are hashed as two arrays, which the compiler vectorises with what the baseline CPU has.
     #[inline(always)]
     unsafe fn hash_32<const WORDS: usize>(self, hash: KeyHash<WORDS>, keys: *const u8, hashes: *mut u16) {
-        // SAFETY: the caller vouches for these bytes, and nothing writes to them meanwhile.
-        let bytes = unsafe { &*keys.cast::<[u8; 31 + KEY_READS]>() };
-        let word = |at: usize| u16::from(bytes[at]) | u16::from(bytes[at + 1]) << 8;
-        let mut values = [0; 32];
-        for (at, value) in values.iter_mut().enumerate() {
-            let term = |index: usize| word(at + 2 * index).wrapping_mul(hash.factors[index]);
-            *value = (0..WORDS).map(term).fold(0, u16::wrapping_add) >> hash.shift;
-        }
+        // A compiler that sees the loads overlap puts slow shuffles in their place.
+        let word_len = black_box(2);
+        let every_other = |first: usize| {
+            let mut sums = [0u16; 16];
+            for (index, factor) in hash.factors.into_iter().enumerate() {
+                // SAFETY: these are words of the 32 keys that the caller vouches for.
+                let words = unsafe { keys.add(first + word_len * index).cast::<[u16; 16]>().read_unaligned() };
+                for (sum, word) in sums.iter_mut().zip(words) {
+                    *sum = sum.wrapping_add(u16::from_le(word).wrapping_mul(factor));
+                }
+            }
+            sums
+        };
+        let (even, odd) = (every_other(0), every_other(1));
+        let pairs: [[u16; 2]; 16] = core::array::from_fn(|at| [even[at] >> hash.shift, odd[at] >> hash.shift]);
         // SAFETY: the caller vouches for room for 32 values.
-        unsafe { hashes.cast::<[u16; 32]>().write(values) }
+        unsafe { hashes.cast::<[[u16; 2]; 16]>().write(pairs) }
     }
 
     #[inline(always)]

@@ -49,11 +49,11 @@ impl Effort {
         use Style::*;
         let (style, min_depth, depth, max_depth, min_gain, credit_per_byte) = match level {
             ..=2 => (Quick, 2, 2, 2, 0, 2),
-            3 => (Quick, 2, 2, 8, 30, 4),
+            3 => (Quick, 2, 2, 8, 26, 4),
             4 => (Quick, 4, 4, 16, 20, 4),
-            5 => (Careful, 4, 4, 32, 48, 6),
-            6 => (Careful, 4, 8, 64, 38, 8),
-            7 => (Careful, 4, 8, 64, 30, 12),
+            5 => (Careful, 4, 8, 16, 40, 6),
+            6 => (Careful, 4, 8, 32, 34, 8),
+            7 => (Careful, 4, 16, 64, 28, 12),
             8 => (Careful, 4, 16, 128, 25, 16),
             9 => (Careful, 4, 16, 256, 20, 20),
             10 => (Exhaustive, 128, 128, 128, 0, 24),
