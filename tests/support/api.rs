@@ -67,7 +67,7 @@ macro_rules! table {
         impl $table {
             /// Loads a library for good. Its functions come from that file and no other.
             pub(crate) fn load(path: &Path) -> Self {
-                let library = Box::leak(Box::new(unsafe { libloading::Library::new(path) }.unwrap()));
+                let library = std::mem::ManuallyDrop::new(unsafe { libloading::Library::new(path) }.unwrap());
                 Self { $($name: *unsafe { library.get(stringify!($name)) }.unwrap(),)* }
             }
 
