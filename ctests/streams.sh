@@ -16,10 +16,12 @@ lz4_reads_what_we_write() {
     large_sample plain
     for options in -1 -2 '-3 -T2' '-l -1' '-l -3 -T2'; do
         # shellcheck disable=SC2086 # a list of options
-        pipe $options <plain | lz4 -d | cmp - plain
+        pipe $options <plain >packed
+        lz4 -d <packed | cmp - plain
     done
     head -c 500000 plain >small
-    pipe -12 <small | lz4 -d | cmp - small
+    pipe -12 <small >packed
+    lz4 -d <packed | cmp - small
     pipe </dev/null | lz4 -d | cmp - /dev/null
     pipe -l </dev/null | lz4 -d | cmp - /dev/null
 }

@@ -22,13 +22,14 @@ fn block_streams_run_past_4_gib() {
         let (mut state, mut history, mut sizes) = (State::new(), &[][..], Vec::new());
         api.reset(state.handle(), level);
         for _ in 0..TOTAL / content.len() as u64 {
-            sizes.push(0);
+            let mut size = 0;
             for piece in content.chunks(700_003) {
                 let block = api.compress_next(state.handle(), level, piece, bound(piece.len())).unwrap();
                 assert!(reference().decode(&block, piece.len(), history).as_deref() == Some(piece));
-                *sizes.last_mut().unwrap() += block.len();
+                size += block.len();
                 history = piece;
             }
+            sizes.push(size);
         }
         assert!(sizes.iter().all(|size| size * 100 < sizes[0] * 105), "level {level} loses its history");
     }

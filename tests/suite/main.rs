@@ -50,6 +50,7 @@ fn reference() -> &'static Api {
 }
 
 /// Goes around the test harness, which would hide it.
+#[allow(clippy::explicit_write, reason = "the harness captures `eprintln!`")]
 fn report_skipped(what: &str) {
     use std::io::Write;
     writeln!(std::io::stderr(), "SKIPPED: {what}").unwrap();

@@ -163,10 +163,10 @@ impl<F: Finder> Search<'_, F> {
         const { assert!(GROUP + KEY_READS <= LAST_MATCH_MARGIN) };
         let mut rows = MaybeUninit::uninit();
         let hashes = Hashes::new(&mut rows, self.at, self.stop().min(self.at + self.chunk_len));
-        // SAFETY: the chunk's keys are in the block by the assertion above, and `R` holds for it.
         self.in_registers(
             isa,
             #[inline(always)]
+            // SAFETY: the chunk's keys are in the block by the assertion above, and `R` holds for it.
             |search| unsafe {
                 search.finder.prepare(isa, &search.view, hashes);
                 while search.at < hashes.end {

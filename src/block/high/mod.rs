@@ -198,9 +198,11 @@ impl Encoder {
         let chains = unsafe { Chains::new(&mut self.tables, self.bits.into(), self.entered as usize, underlay) };
         let favor_decoding = settings.favor_decoding && settings.level >= FAVORING_LEVEL;
         let mut search = Search::new(view, chains, Effort::for_level(settings.level), favor_decoding);
-        // SAFETY: the writer is made for this view.
         let consumed = Writer::write_block(&view, output, settings.overflow, |writer| {
-            with_isa!(|isa| unsafe { search.run(isa, writer) })
+            with_isa!(|isa| {
+                // SAFETY: the writer is made for this view.
+                unsafe { search.run(isa, writer) }
+            })
         });
         self.entered = search.chains.entered() as u32;
         consumed

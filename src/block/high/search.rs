@@ -1,4 +1,4 @@
-//! Parser the matches that the parser chooses from.
+//! Finds the matches that the parser chooses from.
 //!
 //! Every offset costs the same, so a match matters only if it reaches further than all before it.
 //! One that does contains the four bytes that end just past the furthest so far. So the search goes

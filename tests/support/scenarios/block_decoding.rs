@@ -48,7 +48,8 @@ impl Call<'_> {
         let history = if self.is_prefix { buffer.as_ptr() } else { self.history.as_ptr() };
         let (src, dst) = (self.block.as_ptr(), buffer[prefix_len..].as_mut_ptr());
         let [len, capacity, history_len] = [self.block.len(), self.capacity, self.history.len()].map(|len| len as i32);
-        let stream = (&mut [0u64; 4]).as_mut_ptr().cast();
+        let mut state = [0u64; 4];
+        let stream = state.as_mut_ptr().cast();
         let result = unsafe {
             assert_eq!((api.LZ4_setStreamDecode)(stream, history, history_len), 1);
             match (fast, self.is_partial, self.entry) {
