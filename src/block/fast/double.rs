@@ -93,6 +93,12 @@ impl<'a> DoubleTable<'a> {
 impl Finder for DoubleTable<'_> {
     const PATIENCE: usize = 400;
 
+    /// A try costs twice what it does at level 1, so incompressible data gets fewer.
+    #[inline(always)]
+    fn extra_stride(literals: usize) -> usize {
+        literals >> 9
+    }
+
     #[inline(always)]
     unsafe fn prepare(&self, isa: impl Isa, view: &View, hashes: Hashes) {
         let keys = view.bytes(hashes.first, hashes.count() - 1 + KEY_READS);

@@ -58,6 +58,12 @@ pub(super) trait Finder: Copy {
     /// After so many literals the data looks incompressible, and the search starts to skip.
     const PATIENCE: usize;
 
+    /// How much further to skip after so many literals.
+    #[inline(always)]
+    fn extra_stride(_literals: usize) -> usize {
+        0
+    }
+
     /// Hears what the stretch that ends at `at` came to.
     fn review(&mut self, _view: &View, _at: usize, _stretch: Yield) {}
 

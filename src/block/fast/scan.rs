@@ -230,7 +230,8 @@ impl<F: Finder> Search<'_, F> {
             while self.at < until {
                 let from = R::candidate(&self.view, self.at, self.finder.exchange_unprepared(&self.view, self.at));
                 if !self.repeats::<SPLIT>(from) {
-                    self.at += if self.misses < 2 { 1 } else { first_stride + (self.misses >> SKIP_SHIFT) };
+                    let growth = (self.misses >> SKIP_SHIFT) + F::extra_stride(self.at - self.writer.anchor);
+                    self.at += if self.misses < 2 { 1 } else { first_stride + growth };
                     self.misses += 1;
                     continue;
                 }
