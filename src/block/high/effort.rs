@@ -49,7 +49,7 @@ impl Effort {
         use Style::*;
         let (style, min_depth, depth, max_depth, min_gain, credit_per_byte) = match level {
             ..=2 => (Quick, 2, 2, 2, 0, 2),
-            3 => (Quick, 2, 2, 8, 26, 4),
+            3 => (Quick, 2, 2, 8, 26, 1),
             4 => (Quick, 4, 4, 16, 20, 4),
             5 => (Careful, 4, 8, 16, 40, 6),
             6 => (Careful, 4, 8, 32, 34, 8),
