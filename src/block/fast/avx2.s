@@ -7,6 +7,16 @@
 //
 // Nothing but the table changes until a sequence is certain, so a jump to 8 hands its hit back.
 
+// Leaves in `a` how far the match extends backwards, up to 7 bytes.
+.macro equal_before
+    mov     {a}, [{here} + {from} - 8]
+    xor     {a}, [{here} - 8]
+    or      {a}, 1
+    bswap   {a}
+    tzcnt   {a}, {a}
+    shr     {a:e}, 3
+.endm
+
     jmp     3f
     .p2align 5
 
@@ -71,12 +81,7 @@
     jz      42f
     cmp     {b}, 14
     ja      6f
-    mov     {a}, [{here} + {from} - 8]      // Extend it backwards, by up to 7 bytes.
-    xor     {a}, [{here} - 8]
-    or      {a}, 1
-    bswap   {a}
-    tzcnt   {a}, {a}
-    shr     {a:e}, 3
+    equal_before
     sub     {b:e}, {a:e}
     mov     {a:e}, 0
     cmovb   {b:e}, {a:e}
@@ -137,12 +142,7 @@
     cmp     {anchor}, {a}
     ja      8f
     vmovdqu ymm0, [{bytes} + {anchor}]
-62: mov     {a}, [{here} + {from} - 8]
-    xor     {a}, [{here} - 8]
-    or      {a}, 1
-    bswap   {a}
-    tzcnt   {a}, {a}
-    shr     {a:e}, 3
+62: equal_before
     sub     {b:e}, {a:e}
     mov     {a:e}, 0
     cmovb   {b:e}, {a:e}
@@ -176,12 +176,7 @@
     lea     {a}, [{cursor} + {b}]
     cmp     {a}, [{frame} + {LAST_CURSOR}]
     ja      8f
-    mov     {a}, [{here} + {from} - 8]
-    xor     {a}, [{here} - 8]
-    or      {a}, 1
-    bswap   {a}
-    tzcnt   {a}, {a}
-    shr     {a:e}, 3
+    equal_before
     vmovdqu ymm0, [{here} - 32]             // The last 32 first, so that the others may stop short.
     vmovdqu [{cursor} + {b} + 2 - 32], ymm0
     sub     {b:e}, {a:e}
@@ -205,3 +200,4 @@
     jmp     9f
 8:  add     {from}, {at}
 9:
+.purgem equal_before
