@@ -39,15 +39,19 @@ pub(super) unsafe fn output<'a, T>(start: *mut T, capacity: impl TryInto<usize>)
 /// size of the input that was compressed.
 ///
 /// # Safety
-/// As for [`input`] and [`output`].
+/// As for [`input`] and [`output`], and `src_size` is null or valid.
 #[inline(always)]
 pub(super) unsafe fn compress_with(
     src: *const c_char,
     dst: *mut c_char,
-    src_size: &mut c_int,
+    src_size: *mut c_int,
     capacity: c_int,
     encoder: impl FnOnce(Input, &mut Output) -> Option<usize>,
 ) -> c_int {
+    // SAFETY: the caller's promise.
+    let Some(src_size) = (unsafe { src_size.as_mut() }) else {
+        return 0;
+    };
     // SAFETY: the caller's promise.
     let (Some(block), Some(mut output)) = (unsafe { (input(src, *src_size), output(dst, capacity)) }) else {
         return 0;

@@ -103,10 +103,7 @@ unsafe extern "C" fn LZ4_compress_destSize(
     let settings = settings(1, Overflow::Cut);
     // SAFETY: the caller's contract.
     unsafe {
-        let Some(src_size) = srcSizePtr.as_mut() else {
-            return 0;
-        };
-        compress_with(src, dst, src_size, targetDstSize, |block, output| fast::compress(block, output, settings))
+        compress_with(src, dst, srcSizePtr, targetDstSize, |block, output| fast::compress(block, output, settings))
     }
 }
 

@@ -34,10 +34,7 @@ unsafe extern "C" fn LZ4_compress_destSize_extState(
     let settings = settings(acceleration, Overflow::Cut);
     // SAFETY: the caller's contract.
     unsafe {
-        let Some(src_size) = srcSizePtr.as_mut() else {
-            return 0;
-        };
-        compress_with(src, dst, src_size, targetDstSize, |block, output| {
+        compress_with(src, dst, srcSizePtr, targetDstSize, |block, output| {
             LZ4_stream_t::init(state.cast())?.encoder.compress_alone(block, output, settings)
         })
     }

@@ -65,10 +65,7 @@ unsafe extern "C" fn LZ4_compress_HC_destSize(
 ) -> c_int {
     // SAFETY: the caller's contract.
     unsafe {
-        let Some(src_size) = srcSizePtr.as_mut() else {
-            return 0;
-        };
-        compress_with(src, dst, src_size, targetDstSize, |block, output| {
+        compress_with(src, dst, srcSizePtr, targetDstSize, |block, output| {
             LZ4_streamHC_t::init(stateHC.cast())?.compress_alone(block, output, compressionLevel, Overflow::Cut)
         })
     }

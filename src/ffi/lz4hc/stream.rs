@@ -127,10 +127,7 @@ unsafe extern "C" fn LZ4_compress_HC_continue_destSize(
 ) -> c_int {
     // SAFETY: the caller's contract.
     unsafe {
-        let Some(src_size) = srcSizePtr.as_mut() else {
-            return 0;
-        };
-        compress_with(src, dst, src_size, targetDstSize, |block, output| {
+        compress_with(src, dst, srcSizePtr, targetDstSize, |block, output| {
             buffers::state(LZ4_streamHCPtr)?.compress_next(block, output, Overflow::Cut)
         })
     }
