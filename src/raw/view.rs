@@ -26,6 +26,10 @@ impl<'a> Window<'a> {
         Self::new(Input::EMPTY, block, 0)
     }
 
+    pub(crate) fn has_history(self) -> bool {
+        self.external.len() + self.prefix_len > 0
+    }
+
     pub(crate) fn block(self) -> Input<'a> {
         self.joined.last(self.joined.len() - self.prefix_len)
     }
@@ -224,7 +228,7 @@ impl View<'_> {
     ///
     /// # Safety
     /// `from < at` are in the view, and `at` is in the block. Without `SPLIT`, nothing is before
-    /// the seam, and 32 bytes follow `at`.
+    /// the seam, 32 bytes precede `from`, and 32 follow `at`.
     #[inline(always)]
     pub(crate) unsafe fn equal_around<const SPLIT: bool>(
         &self,
@@ -233,26 +237,43 @@ impl View<'_> {
         at: usize,
         limit: usize,
     ) -> (usize, usize) {
-        let is_roomy = from >= self.oldest + 32 && (!SPLIT || (at >= self.seam + 32 && at + 32 <= self.end));
-        let (mut before, mut after) = (32, 32);
-        // SAFETY: the wide comparisons have 32 bytes on either side, and the others check.
+        // SAFETY: the caller's promise is passed on, and the long comparisons check for the ends.
         unsafe {
-            if is_roomy && let Some(there) = self.unbroken::<SPLIT>(from - 32, 64) {
-                let (there, here) = (there.add(32), self.bytes(at - 32, 64).add(32));
-                (before, after) = (isa.equal_back_32(there, here), isa.equal_front_32(there, here));
-                if before | after < 32 {
-                    return (before, after);
+            let (mut before, mut after) = self.equal_around_32::<SPLIT>(isa, from, at);
+            if before | after >= 32 {
+                rarely();
+                if before == 32 {
+                    before = self.long_equal_before::<SPLIT>(isa, from, at, limit);
+                }
+                if after == 32 {
+                    after = self.long_match_end::<SPLIT>(isa, from, at) - at;
                 }
             }
-            rarely();
-            if before == 32 {
-                before = self.long_equal_before::<SPLIT>(isa, from, at, limit);
-            }
-            if after == 32 {
-                after = self.long_match_end::<SPLIT>(isa, from, at) - at;
+            (before, after)
+        }
+    }
+
+    /// The same without a loop. A count of 32 is unknown.
+    ///
+    /// # Safety
+    /// As for [`Self::equal_around`].
+    #[inline(always)]
+    pub(crate) unsafe fn equal_around_32<const SPLIT: bool>(
+        &self,
+        isa: impl Isa,
+        from: usize,
+        at: usize,
+    ) -> (usize, usize) {
+        let is_roomy = !SPLIT || (from >= self.oldest + 32 && at >= self.seam + 32 && at + 32 <= self.end);
+        if is_roomy && let Some(there) = self.unbroken::<SPLIT>(from - 32, 64) {
+            // SAFETY: both have 32 bytes on either side.
+            unsafe {
+                let (there, here) = (there.add(32), self.bytes(at - 32, 64).add(32));
+                return (isa.equal_back_32(there, here), isa.equal_front_32(there, here));
             }
         }
-        (before, after)
+        rarely();
+        (32, 32)
     }
 
     /// How many bytes before `at`, up to `limit`, equal those before `from`.

@@ -21,6 +21,27 @@ fn each_level_is_smaller_than_the_last_and_about_the_references() {
 }
 
 #[test]
+fn small_blocks_are_about_as_small_as_the_references() {
+    for (level, len) in [1, 3, 9, 12].into_iter().flat_map(|level| [300, 4096, 16_384, 16_385].map(|len| (level, len)))
+    {
+        for kind in [Kind::Words, Kind::Records, Kind::Integers, Kind::Floats] {
+            let content = sample(kind, 66_000);
+            let size = |api: &Api| content.chunks(len).map(|block| api.compress(level, block).len()).sum::<usize>();
+            assert!(size(release()) * 100 <= size(reference()) * 102, "{kind:?} at level {level}, {len} bytes each");
+        }
+    }
+}
+
+/// The long match and the short one after it take 3 + 1 + 3 bytes; two literals in place of the short one take less.
+#[test]
+fn the_parser_counts_the_length_byte_of_a_match_that_it_cannot_cut() {
+    let noise = sample(Kind::Noise, 300);
+    let (long, tail) = (&noise[..60], &noise[100..102]);
+    let content = [long, &noise[60..90], &long[5..], tail, &noise[110..140], long, tail, &noise[200..]].concat();
+    assert_eq!(release().compress(12, &content).len(), reference().compress(12, &content).len());
+}
+
+#[test]
 fn levels_out_of_range_are_handled_as_by_the_reference() {
     let content = sample(Kind::Words, 50_000);
     let at = |api: &Api, level| {

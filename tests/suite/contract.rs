@@ -78,6 +78,30 @@ fn zeroed_reset_copied_and_attached_states_agree() {
     });
 }
 
+/// The chains count positions from a base, which moves about every 2 MiB, resets included.
+#[test]
+fn the_bytes_do_not_depend_on_how_often_a_state_was_reset() {
+    let content = [Kind::Words, Kind::BrokenRuns, Kind::Integers].map(|kind| sample(kind, 750_000)).concat();
+    let (dictionary, messages) = (sample(Kind::Words, 30_000), &content[700_000..]);
+    each_build(|api| {
+        let (mut used, mut shared) = (State::new(), State::new());
+        api.load_dictionary(shared.handle(), 4, &dictionary);
+        let [long, attached] = [None, Some(shared.handle())].map(|dictionary| {
+            move |state: &mut State, content: &[u8]| {
+                api.reset(state.handle(), 4);
+                dictionary.inspect(|&dictionary| api.attach(state.handle(), 4, dictionary));
+                blocks_of(api, state, 4, content)
+            }
+        });
+        let expected = (long(&mut State::new(), &content), attached(&mut State::new(), &messages[..200_000]));
+        for round in 0..24 {
+            assert!(attached(&mut used, &messages[..200_000]) == expected.1, "round {round}");
+            long(&mut used, &messages[..round * 1500]);
+            assert!(round % 7 != 0 || long(&mut used, &content) == expected.0, "round {round}");
+        }
+    });
+}
+
 #[test]
 fn the_bytes_do_not_depend_on_whether_a_dictionary_touches_the_input() {
     for kind in [Kind::Words, Kind::Patchwork, Kind::BrokenRuns, Kind::Zeros] {

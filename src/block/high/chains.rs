@@ -1,21 +1,50 @@
-//! Hash chains over the last 64 KiB: every position links to the previous one with its hash.
+//! Hash chains over the last 64 KiB.
+//!
+//! Following a link takes as long as a miss in the first-level cache. So a position links not to
+//! the previous one with its hash but to the third before it, and a search follows three chains
+//! side by side. It starts from the row of three that the hash had when the position was entered.
 
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
+use super::row::{Row, SPAN, WAYS};
 use crate::block::format::{MAX_OFFSET, MIN_MATCH, WINDOW};
 use crate::raw::{Isa, KEY_READS, KeyHash, View};
 
-pub(super) const MAX_HEAD_BITS: u32 = 15;
-/// Positions are entered this many at a time, ahead of the search.
+const HASH_BITS: u32 = 14;
+/// Positions are entered ahead of the search, up to a multiple of this.
 const BATCH: usize = 256;
+/// As many hashes as one wide comparison takes.
+const GROUP: usize = 16;
+/// How far the base lies before a position at least: out of reach even of its oldest history.
+pub(super) const BASE_GAP: usize = 2 * WINDOW;
 
 #[repr(C)]
 pub(super) struct Tables {
-    /// The latest position for each hash.
-    pub(super) heads: [MaybeUninit<u32>; 1 << MAX_HEAD_BITS],
-    /// For each position modulo the window, the distance to its predecessor, at most 65535.
+    pub(super) rows: [MaybeUninit<Row>; 1 << HASH_BITS],
+    /// For each position modulo the window, the distance to its third predecessor, at most 65535.
     pub(super) links: [MaybeUninit<u16>; WINDOW],
+}
+
+/// For each position of the latest batch, the distances to the predecessors that its link passes over.
+pub(super) type Nearest = MaybeUninit<[[u16; BATCH]; WAYS - 1]>;
+
+/// How far a stream's tables have got.
+#[repr(C, packed(2))]
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    /// The first position that is not in the chains yet. 0 after a reset.
+    pub(super) entered: u32,
+    base_in_windows: u16,
+}
+
+impl Progress {
+    pub(super) const NONE: Self = Self { entered: 0, base_in_windows: 0 };
+
+    /// The position that the rows count from.
+    pub(super) fn base(self) -> usize {
+        usize::from(self.base_in_windows) * WINDOW
+    }
 }
 
 /// Another encoder's tables, standing in for the positions before `end`. Reading through to them
@@ -24,45 +53,111 @@ pub(super) struct Tables {
 pub(super) struct Underlay<'a> {
     pub(super) tables: &'a Tables,
     pub(super) end: usize,
-    /// From its positions to ours: a multiple of the window.
-    pub(super) shift: u32,
+    /// From the positions in its rows to those in ours.
+    pub(super) shift: i32,
 }
 
 /// [`Tables`] in use for one block.
 ///
-/// `1 << bits` heads are initialised, here and in an underlay, and so are the links of the view's
-/// positions before `entered`.
+/// They are initialised, and so are those of an underlay.
 #[derive(Clone, Copy)]
 pub(super) struct Chains<'a> {
-    heads: *mut u32,
+    rows: *mut Row,
     links: *mut u16,
-    hash: KeyHash<2>,
+    nearest: *mut u16,
     underlay: Option<Underlay<'a>>,
     /// The underlay's links and end, in a form that needs no branch.
     old_links: *const u16,
     old_end: usize,
+    base: usize,
     entered: usize,
+}
+
+/// Three candidates of a position in a row, from the nearest on. Those that it lacks are too old.
+#[derive(Clone, Copy)]
+pub(super) struct Three(pub(super) [usize; WAYS]);
+
+impl Three {
+    #[inline(always)]
+    pub(super) fn last(self) -> usize {
+        self.0[WAYS - 1]
+    }
+
+    /// That is the last, but memory safety does not rest on the order in the tables.
+    #[inline(always)]
+    pub(super) fn oldest(self) -> usize {
+        let [a, b, c] = self.0;
+        a.min(b).min(c)
+    }
+
+    /// `floor` stands in for each that is older.
+    #[inline(always)]
+    pub(super) fn at_least(self, floor: usize) -> Self {
+        let [a, b, c] = self.0;
+        Self([a.max(floor), b.max(floor), c.max(floor)])
+    }
+}
+
+/// Visits candidates one by one.
+pub(super) struct Walk(pub(super) Three);
+
+impl Walk {
+    #[inline(always)]
+    pub(super) fn peek(&self) -> usize {
+        self.0.0[0]
+    }
+
+    /// # Safety
+    /// As for [`Chains::follow`] of the nearest candidate.
+    #[inline(always)]
+    pub(super) unsafe fn step<const SPLIT: bool>(&mut self, chains: &Chains) {
+        let Three([a, b, c]) = self.0;
+        // SAFETY: the caller's promise is passed on.
+        self.0 = Three([b, c, unsafe { chains.follow::<SPLIT>(a) }]);
+    }
+
+    /// Having stepped past `from`, passes the `count` positions before it, which have its key too.
+    ///
+    /// # Safety
+    /// As for [`Chains::follow`] of those positions.
+    #[inline(always)]
+    pub(super) unsafe fn pass_run<const SPLIT: bool>(&mut self, chains: &Chains, from: usize, count: usize) {
+        let first = from - count;
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            match count {
+                0 => {}
+                1 => self.0 = Three([self.0.0[1], self.0.0[2], chains.follow::<SPLIT>(first)]),
+                _ => self.0 = chains.next_three::<SPLIT>(Three([first + 2, first + 1, first])),
+            }
+        }
+    }
 }
 
 impl<'a> Chains<'a> {
     /// # Safety
-    /// The type's invariant holds for every view that it is used with.
+    /// The tables are initialised, and no position of the block is entered yet.
     pub(super) unsafe fn new(
         tables: &'a mut Tables,
-        bits: u32,
-        entered: usize,
+        nearest: &'a mut Nearest,
+        progress: Progress,
         underlay: Option<Underlay<'a>>,
     ) -> Self {
         let links = tables.links.as_mut_ptr().cast();
         Self {
-            heads: tables.heads.as_mut_ptr().cast(),
+            rows: tables.rows.as_mut_ptr().cast(),
             links,
-            hash: KeyHash::new(MIN_MATCH, bits),
+            nearest: nearest.as_mut_ptr().cast(),
             underlay,
             old_links: underlay.map_or(links, |underlay| underlay.tables.links.as_ptr().cast()),
             old_end: underlay.map_or(0, |underlay| underlay.end),
-            entered,
+            base: progress.base(),
+            entered: progress.entered as usize,
         }
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        Progress { entered: self.entered as u32, base_in_windows: (self.base / WINDOW) as u16 }
     }
 
     /// The first position that has no link yet.
@@ -81,56 +176,66 @@ impl<'a> Chains<'a> {
         (self.underlay, self.old_end) = (None, 0);
     }
 
-    /// The distance from `at` to the previous position with its hash.
+    /// The first candidates of `at`. Where it has fewer, the rest are 65535 bytes before it.
+    ///
+    /// # Safety
+    /// `at` is in the latest batch.
+    #[inline(always)]
+    pub(super) unsafe fn first_three(&self, at: usize) -> Three {
+        debug_assert!(at < self.entered && at / BATCH == (self.entered - 1) / BATCH);
+        // SAFETY: entering the batch has written these.
+        unsafe {
+            let nearest = |way: usize| at - usize::from(*self.nearest.add(way * BATCH + at % BATCH));
+            Three([nearest(0), nearest(1), self.follow::<false>(at)])
+        }
+    }
+
+    /// Whether the position `distance` before `at` is in the same batch.
+    #[inline(always)]
+    pub(super) fn is_in_batch_before(&self, at: usize, distance: usize) -> bool {
+        distance <= at % BATCH
+    }
+
+    /// # Safety
+    /// As for [`Self::follow`] of each.
+    #[inline(always)]
+    pub(super) unsafe fn next_three<const SPLIT: bool>(&self, Three([a, b, c]): Three) -> Three {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { Three([self.follow::<SPLIT>(a), self.follow::<SPLIT>(b), self.follow::<SPLIT>(c)]) }
+    }
+
+    /// The third predecessor of `at`, or the position 65535 bytes before it.
     ///
     /// # Safety
     /// `at` is in the view and entered. Without `SPLIT`, it is not the underlay's.
     #[inline(always)]
-    pub(super) unsafe fn link<const SPLIT: bool>(&self, at: usize) -> usize {
+    unsafe fn follow<const SPLIT: bool>(&self, at: usize) -> usize {
         debug_assert!(at < self.entered && (SPLIT || at >= self.old_end));
         let links = select_unpredictable(SPLIT && at < self.old_end, self.old_links, self.links);
         // SAFETY: the index is in the table, and an entered position's link is initialised.
-        unsafe { *links.add(at % WINDOW) }.into()
+        at - usize::from(unsafe { *links.add(at % WINDOW) })
     }
 
-    /// The first position from `at` on whose link is not the greatest, or a later one from `until` on.
-    ///
-    /// # Safety
-    /// `at` is in the block.
-    #[inline(always)]
-    pub(super) unsafe fn next_linked(&self, isa: impl Isa, mut at: usize, until: usize) -> usize {
-        const UNLINKED: [u8; 32] = [0xFF; 32];
-        let until = until.min(self.entered);
-        // SAFETY: only the links of positions that were entered in this block are read.
-        unsafe {
-            while at + 16 <= self.entered && at % WINDOW + 16 <= WINDOW && at < until {
-                let unlinked = isa.equal_front_32(self.links.add(at % WINDOW).cast(), UNLINKED.as_ptr()) / 2;
-                at += unlinked;
-                if unlinked < 16 {
-                    return at;
-                }
-            }
-            while at < until && self.link::<false>(at) == MAX_OFFSET {
-                at += 1;
-            }
-        }
-        at
-    }
-
-    /// Enters the positions up to and including `at`, whose key is in the view, and a batch more.
+    /// Enters the positions up to `at`, whose key is in the view, and the rest of its batch.
     #[inline(never)]
     pub(super) fn enter_through(&mut self, isa: impl Isa, view: &View, at: usize) {
         let key_end = view.end() + 1 - KEY_READS;
         assert!(at < key_end);
-        let end = key_end.min(at + BATCH);
+        let end = key_end.min((at + 1).next_multiple_of(BATCH));
+        if end.wrapping_sub(self.base) > SPAN {
+            debug_assert!(self.underlay.is_none());
+            // SAFETY: the table has so many rows.
+            unsafe { self.rows.write_bytes(0, 1 << HASH_BITS) };
+            (self.base, self.entered) = (at - at % WINDOW - BASE_GAP, 0);
+        }
         self.entered = self.entered.max(view.oldest()).max(at.saturating_sub(MAX_OFFSET));
         isa.compile(
             #[inline(always)]
             || {
                 while self.entered < end {
                     let first = self.entered;
-                    let count = (end - first).min(BATCH).min(WINDOW - first % WINDOW);
-                    // SAFETY: these positions have their keys in the view, and do not wrap the links.
+                    let count = (end - first).min(BATCH - first % BATCH);
+                    // SAFETY: these positions have their keys in the view, and are of one batch.
                     unsafe { self.enter_batch(isa, view, first, count) };
                     self.entered += count;
                 }
@@ -142,35 +247,71 @@ impl<'a> Chains<'a> {
     #[inline(always)]
     unsafe fn enter_batch(&mut self, isa: impl Isa, view: &View, first: usize, count: usize) {
         let mut hashes = MaybeUninit::<[u16; BATCH]>::uninit();
-        let mut previous = MaybeUninit::<[u32; BATCH]>::uninit();
-        let (hashes, previous) = (hashes.as_mut_ptr().cast::<u16>(), previous.as_mut_ptr().cast::<u32>());
-        let (heads, links) = (self.heads, self.links.wrapping_add(first % WINDOW));
+        let mut found = MaybeUninit::<[[u32; BATCH]; 2]>::uninit();
+        let (hashes, found) = (hashes.as_mut_ptr().cast::<u16>(), found.as_mut_ptr().cast::<u32>());
+        let (hash, rows, start) = (KeyHash::<2>::new(MIN_MATCH, HASH_BITS), self.rows, (first - self.base) as u32);
         // SAFETY: `count <= BATCH` entries of each buffer are written before they are read, and a
-        // hash indexes the initialised heads.
+        // hash indexes the initialised rows.
         unsafe {
             match view.unbroken::<true>(first, count - 1 + KEY_READS) {
-                Some(keys) => self.hash.many(isa, keys, hashes, count),
+                Some(keys) => hash.many(isa, keys, hashes, count),
                 None => (0..count).for_each(|index| {
-                    *hashes.add(index) = self.hash.one(view.load64::<true>(first + index).to_le_bytes().as_ptr());
+                    *hashes.add(index) = hash.one(view.load64::<true>(first + index).to_le_bytes().as_ptr());
                 }),
             }
-            for index in 0..count {
-                *previous.add(index) = heads.add(usize::from(*hashes.add(index))).replace((first + index) as u32);
-            }
             if let Some(underlay) = self.underlay {
+                let end = underlay.end.wrapping_sub(self.base) as u32;
                 for index in 0..count {
-                    let own = *previous.add(index);
-                    let theirs =
-                        underlay.tables.heads[usize::from(*hashes.add(index)) % (1 << MAX_HEAD_BITS)].assume_init();
-                    *previous.add(index) =
-                        select_unpredictable(own as usize >= underlay.end, own, theirs.wrapping_add(underlay.shift));
+                    let hash = usize::from(*hashes.add(index));
+                    let (own, theirs) = (*rows.add(hash), underlay.tables.rows.get_unchecked(hash).assume_init());
+                    *rows.add(hash) = select_unpredictable(own.position(0) >= end, own, theirs.rebased(underlay.shift));
                 }
             }
+            push_all(isa, rows, hashes, start, count, |index, row| {
+                [*found.add(index), *found.add(BATCH + index)] = row.halves()
+            });
+            let (nearest, links) = (self.nearest.add(first % BATCH), self.links.add(first % WINDOW));
             for index in 0..count {
-                let distance = (first as u32 + index as u32).wrapping_sub(*previous.add(index));
-                // Never 0, whatever a head holds: the tables are then only hints.
-                *links.add(index) = distance.wrapping_sub(1).min(MAX_OFFSET as u32 - 1) as u16 + 1;
+                [*nearest.add(index), *nearest.add(BATCH + index), *links.add(index)] =
+                    Row::distances([*found.add(index), *found.add(BATCH + index)], start + index as u32);
             }
         }
+    }
+}
+
+/// Pushes `count` positions from `start` on into the rows of their hashes. `found` gets the number of
+/// each and the row as it was.
+#[inline(always)]
+unsafe fn push_all(
+    isa: impl Isa,
+    rows: *mut Row,
+    hashes: *const u16,
+    start: u32,
+    count: usize,
+    found: impl Fn(usize, Row),
+) {
+    let pushed = |row: Row, index: usize| {
+        found(index, row);
+        row.pushed(start + index as u32)
+    };
+    // SAFETY: the caller vouches for `count` hashes and for their rows.
+    unsafe {
+        let row_of = |index: usize| rows.add(usize::from(*hashes.add(index)));
+        let push = |index: usize| {
+            let row = row_of(index);
+            *row = pushed(*row, index);
+        };
+        let mut done = 0;
+        while done + GROUP <= count {
+            // In a run, each position would wait for the store of the one before.
+            if isa.equal_front_32(hashes.add(done).cast(), [*hashes.add(done); GROUP].as_ptr().cast()) == 32 {
+                let row = row_of(done);
+                *row = (0..GROUP).fold(*row, |row, index| pushed(row, done + index));
+            } else {
+                (0..GROUP).for_each(|index| push(done + index));
+            }
+            done += GROUP;
+        }
+        (done..count).for_each(push);
     }
 }

@@ -1,12 +1,14 @@
 //! Levels 2 to 12.
 
+mod best;
 mod chains;
+mod deep;
 mod effort;
-mod exhaustive;
-mod front;
 mod parse;
-mod ranked;
+mod row;
 mod search;
+mod small;
+mod styles;
 
 use core::mem::MaybeUninit;
 
@@ -14,17 +16,22 @@ use super::fast::DoubleTable;
 use super::format::WINDOW;
 use super::writer::{Overflow, Writer};
 use crate::raw::{Input, KEY_READS, Output, Window, with_isa};
-use chains::{Chains, MAX_HEAD_BITS, Tables, Underlay};
+use chains::{BASE_GAP, Chains, Nearest, Progress, Tables, Underlay};
 use effort::Effort;
 pub(crate) use effort::{DEFAULT_LEVEL, MAX_LEVEL, MIN_LEVEL};
+use row::{Row, SPAN};
 use search::Search;
 
-/// Leaves room for history below it, and for following four links beyond that without wrapping.
-const FIRST_POSITION: usize = 6 * WINDOW;
+/// The size of level 2's long table, unless a lone block needs less.
+const DOUBLE_BITS: u32 = 15;
+/// An attached dictionary is out of reach after this much input, and the rows keep their base until then.
+const UNDERLAY_LIFE: usize = 4 * WINDOW;
 /// Past this position the numbering starts over, so that the largest block still fits in 32 bits.
 const LAST_POSITION: usize = 1 << 30;
-/// From this level on, the parser can favour decoding speed.
-const FAVORING_LEVEL: i32 = 10;
+/// A match is not extended further backwards than this.
+const MAX_BACKWARD: usize = 4096;
+/// Offsets below this make a decoder repeat a pattern, which is slower than a copy.
+const FAST_OFFSET: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
@@ -53,18 +60,14 @@ mod layout {
 #[repr(C)]
 pub(crate) struct Encoder {
     tables: Tables,
-    /// The position of the next block. Every head is below it.
+    /// The position of the next block. Every entry is below it.
     position: u32,
-    /// The first position that is not in the chains yet. 0 after a reset.
-    entered: u32,
     /// Where an attached dictionary's chains end, or 0.
     underlay_end: u32,
+    progress: Progress,
     layout: u8,
-    /// The size of the tables in use. It is less than the greatest only while a lone block is compressed.
-    bits: u8,
-    /// 1 from a reset until there is history.
+    /// 1 from a reset until the tables have history.
     is_fresh: u8,
-    padding: u8,
 }
 
 impl Encoder {
@@ -80,27 +83,28 @@ impl Encoder {
 
     /// Starts a new stream. Chains are not cleared but left behind.
     pub(crate) fn reset(&mut self) {
-        if self.layout == layout::CHAINS {
+        if self.layout != layout::CHAINS {
+            (self.layout, self.underlay_end) = (layout::UNINITIALISED, 0);
+        } else if self.is_fresh == 0 {
             self.forget(0);
             self.is_fresh = 1;
-        } else {
-            (self.layout, self.underlay_end) = (layout::UNINITIALISED, 0);
         }
     }
 
     /// Starts a stream whose history is `dictionary`, and indexes that for `level`.
     pub(crate) fn load(&mut self, dictionary: Input, level: i32) {
         self.reset();
-        self.choose_layout(effective_level(level), MAX_HEAD_BITS);
+        self.choose_layout(effective_level(level), DOUBLE_BITS);
         let view = Window::without_history(dictionary.last(WINDOW)).view(self.position as usize, 0);
         if self.layout == layout::DOUBLE {
             // SAFETY: choosing this layout has cleared the tables.
-            unsafe { DoubleTable::new(&mut self.tables.links, self.bits.into()) }.index(&view);
+            unsafe { DoubleTable::new(&mut self.tables.links, DOUBLE_BITS) }.index(&view);
         } else if view.end() - view.start() >= KEY_READS {
-            // SAFETY: choosing this layout has cleared the heads, and nothing is entered.
-            let mut chains = unsafe { Chains::new(&mut self.tables, self.bits.into(), 0, None) };
+            let mut nearest = Nearest::uninit();
+            // SAFETY: choosing this layout has cleared the rows, and nothing is entered.
+            let mut chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, None) };
             with_isa!(|isa| chains.enter_through(isa, &view, view.end() - KEY_READS));
-            self.entered = chains.entered() as u32;
+            self.progress = chains.progress();
         }
         (self.position, self.is_fresh) = (view.end() as u32, 0);
     }
@@ -110,20 +114,20 @@ impl Encoder {
     pub(crate) fn attach(&mut self, dictionary: &Self, level: i32) {
         self.reset();
         let wants_double = effective_level(level) <= MIN_LEVEL;
-        let unentered = dictionary.position.wrapping_sub(dictionary.entered);
+        let unentered = dictionary.position.wrapping_sub(dictionary.progress.entered);
         if dictionary.layout == layout::DOUBLE && wants_double {
-            for range in DoubleTable::used(MAX_HEAD_BITS) {
+            for range in DoubleTable::used(DOUBLE_BITS) {
                 self.tables.links[range.clone()].copy_from_slice(&dictionary.tables.links[range]);
             }
-            (self.layout, self.bits, self.position) = (layout::DOUBLE, dictionary.bits, dictionary.position);
+            (self.layout, self.position) = (layout::DOUBLE, dictionary.position);
         } else if dictionary.layout == layout::CHAINS
             && dictionary.underlay_end == 0
             && (unentered as usize) < KEY_READS
         {
-            self.choose_layout(MAX_LEVEL, MAX_HEAD_BITS);
+            self.choose_layout(MAX_LEVEL, DOUBLE_BITS);
             self.forget(dictionary.position as usize);
-            self.entered = self.position - unentered;
-            self.underlay_end = self.entered;
+            self.underlay_end = self.position - unentered;
+            self.progress.entered = self.underlay_end;
         } else {
             return;
         }
@@ -132,14 +136,13 @@ impl Encoder {
 
     /// Compresses a block that has no history, with tables no larger than it needs.
     pub(crate) fn compress_alone(&mut self, block: Input, output: &mut Output, settings: Settings) -> Option<usize> {
-        let bits = (block.len().max(256).next_power_of_two().ilog2() + 2).min(MAX_HEAD_BITS);
-        if bits == MAX_HEAD_BITS {
+        let bits = (block.len().max(256).next_power_of_two().ilog2() + 2).min(DOUBLE_BITS);
+        if bits == DOUBLE_BITS || effective_level(settings.level) > MIN_LEVEL {
             self.reset();
             return self.compress(Window::without_history(block), output, settings, None);
         }
         self.layout = layout::UNINITIALISED;
-        self.choose_layout(effective_level(settings.level), bits);
-        let consumed = self.compress(Window::without_history(block), output, settings, None);
+        let consumed = self.compress_with_bits(Window::without_history(block), output, settings, None, bits);
         self.layout = layout::UNINITIALISED;
         consumed
     }
@@ -153,12 +156,30 @@ impl Encoder {
         settings: Settings,
         attached: Option<&Self>,
     ) -> Option<usize> {
+        self.compress_with_bits(window, output, settings, attached, DOUBLE_BITS)
+    }
+
+    fn compress_with_bits(
+        &mut self,
+        window: Window,
+        output: &mut Output,
+        settings: Settings,
+        attached: Option<&Self>,
+        bits: u32,
+    ) -> Option<usize> {
         let level = effective_level(settings.level);
-        self.choose_layout(level, MAX_HEAD_BITS);
+        if level > MIN_LEVEL && !window.has_history() && window.block().len() <= small::MAX_LEN {
+            // The chains stay empty. If another block follows, this one is entered as its history.
+            self.reset();
+            let block = settings.overflow.reachable(window, output)?.block();
+            let effort = Effort::for_level(level, settings.favor_decoding).for_small_block();
+            return small::compress(block, output, settings.overflow, effort, &mut self.tables.links);
+        }
+        self.choose_layout(level, bits);
         let underlay = self.underlay(attached);
         let (start, len) = (self.position as usize, window.block().len());
         let consumed = settings.overflow.reachable(window, output).and_then(|window| match self.layout {
-            layout::DOUBLE => self.compress_double(window, output, settings.overflow),
+            layout::DOUBLE => self.compress_double(window, output, settings.overflow, bits),
             _ => self.compress_chained(window, output, Settings { level, ..settings }, underlay),
         });
         self.is_fresh = 0;
@@ -173,19 +194,14 @@ impl Encoder {
         consumed
     }
 
-    fn compress_double(&mut self, window: Window, output: &mut Output, overflow: Overflow) -> Option<usize> {
+    fn compress_double(&mut self, window: Window, output: &mut Output, overflow: Overflow, bits: u32) -> Option<usize> {
         let view = window.view(self.position as usize, WINDOW);
         // SAFETY: this layout has initialised tables, which are all 0 while the stream is fresh.
-        unsafe {
-            DoubleTable::new(&mut self.tables.links, self.bits.into()).compress(
-                view,
-                output,
-                overflow,
-                self.is_fresh != 0,
-            )
-        }
+        unsafe { DoubleTable::new(&mut self.tables.links, bits).compress(view, output, overflow, self.is_fresh != 0) }
     }
 
+    /// Not inlined, so that its parser is not on the stack under that of a small block.
+    #[inline(never)]
     fn compress_chained(
         &mut self,
         window: Window,
@@ -194,17 +210,18 @@ impl Encoder {
         underlay: Option<Underlay>,
     ) -> Option<usize> {
         let view = window.view(self.position as usize, WINDOW);
-        // SAFETY: this layout has initialised tables, and so has the underlay's.
-        let chains = unsafe { Chains::new(&mut self.tables, self.bits.into(), self.entered as usize, underlay) };
-        let favor_decoding = settings.favor_decoding && settings.level >= FAVORING_LEVEL;
-        let mut search = Search::new(view, chains, Effort::for_level(settings.level), favor_decoding);
+        let mut nearest = Nearest::uninit();
+        // SAFETY: this layout has initialised tables, and so has the underlay's. Earlier blocks have
+        // entered only their own positions.
+        let chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, underlay) };
+        let mut search = Search::new(view, chains, Effort::for_level(settings.level, settings.favor_decoding));
         let consumed = Writer::write_block(&view, output, settings.overflow, |writer| {
             with_isa!(|isa| {
                 // SAFETY: the writer is made for this view.
                 unsafe { search.run(isa, writer) }
             })
         });
-        self.entered = search.chains.entered() as u32;
+        self.progress = search.chains.progress();
         consumed
     }
 
@@ -220,10 +237,13 @@ impl Encoder {
         if usable.is_none() {
             self.forget(self.position as usize);
         }
+        // The two ends are the same place in the stream.
+        let end_in_rows = |end: u32, progress: Progress| end.wrapping_sub(progress.base() as u32) as i32;
         usable.map(|other| Underlay {
             tables: &other.tables,
             end,
-            shift: self.underlay_end.wrapping_sub(other.entered),
+            shift: end_in_rows(self.underlay_end, self.progress)
+                .wrapping_sub(end_in_rows(other.progress.entered, other.progress)),
         })
     }
 
@@ -240,28 +260,26 @@ impl Encoder {
                 self.layout = layout::DOUBLE;
             }
             (_, false) => {
-                self.tables.heads[..1 << bits].fill(MaybeUninit::new(0));
-                // A lone block writes every link before it reads it.
-                if bits == MAX_HEAD_BITS {
-                    self.tables.links.fill(MaybeUninit::new(0));
-                }
+                self.tables.rows.fill(MaybeUninit::new(Row::EMPTY));
+                self.tables.links.fill(MaybeUninit::new(0));
                 self.layout = layout::CHAINS;
             }
         }
-        (self.bits, self.is_fresh) = (bits as u8, 1);
-        self.position = if self.layout == layout::CHAINS { FIRST_POSITION } else { WINDOW } as u32;
-        (self.entered, self.underlay_end) = (0, 0);
+        self.is_fresh = 1;
+        self.position = if self.layout == layout::CHAINS { BASE_GAP } else { WINDOW } as u32;
+        (self.progress, self.underlay_end) = (Progress::NONE, 0);
     }
 
     /// Empties the chains by moving on to a position, congruent to `phase`, that is out of reach
     /// of all their entries even from the oldest history.
     fn forget(&mut self, phase: usize) {
         let mut position = (self.position as usize).next_multiple_of(WINDOW);
-        if position > LAST_POSITION {
-            self.tables.heads[..1 << self.bits].fill(MaybeUninit::new(0));
-            position = 0;
+        let in_rows = position.wrapping_sub(self.progress.base());
+        if position > LAST_POSITION || in_rows > SPAN - BASE_GAP - WINDOW - UNDERLAY_LIFE {
+            self.tables.rows.fill(MaybeUninit::new(Row::EMPTY));
+            (position, self.progress) = (0, Progress::NONE);
         }
-        self.position = (position + FIRST_POSITION + phase % WINDOW) as u32;
-        (self.entered, self.underlay_end) = (0, 0);
+        self.position = (position + BASE_GAP + phase % WINDOW) as u32;
+        (self.progress.entered, self.underlay_end) = (0, 0);
     }
 }

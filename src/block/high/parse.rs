@@ -15,7 +15,7 @@ use crate::raw::{Isa, View, rarely};
 
 const CAPACITY: usize = 2048;
 /// How many matches may be offered after [`Parser::has_room`].
-pub(super) const MAX_PER_POSITION: usize = 16;
+pub(super) const MAX_PER_POSITION: usize = 2;
 /// The node for what has been written. Those below it only save `offer` a bounds check.
 const ROOT: usize = 3;
 /// The longest match without a length byte.
@@ -138,6 +138,16 @@ impl<'a> Parser<'a> {
         let end = (found.end as u32).min(self.last_start + (LAST_MATCH_MARGIN - LAST_LITERALS) as u32);
         let latest = (end - MIN_MATCH as u32).min(self.last_start);
 
+        // The search has just shown whether there is a gap, so this branch is predicted well.
+        let top = self.node(self.top);
+        if (top.end..=latest).contains(&earliest) {
+            let cost = top.cost_up_to(earliest) + self.match_cost;
+            let new = Node { start: earliest, end, cost, offset: found.offset as u16, link: self.top as u16 };
+            self.top += 1;
+            // SAFETY: the caller vouches for room.
+            return unsafe { *self.nodes.add(self.top) = new };
+        }
+
         // One way here is by literals from the last node that ends in time.
         let before = self.last_before::<THOROUGH>(earliest + 1);
         let literal_start = earliest.max(self.node(before).end);
@@ -172,8 +182,8 @@ impl<'a> Parser<'a> {
     /// Puts a node on the stack in place of those that are no cheaper, unless literals beat it.
     #[inline(always)]
     fn push<const THOROUGH: bool>(&mut self, new: Node) {
-        let is_useless = new.cost > self.node(self.top).cost_up_to(new.end);
-        let is_beaten = |index: usize| self.node(index).cost >= new.cost;
+        let is_useless = new.cost_up_to(new.end) > self.node(self.top).cost_up_to(new.end);
+        let is_beaten = |index: usize| (self.node(index).cost >= new.cost) & !is_useless;
         let beats_top = is_beaten(self.top);
         let mut slot = self.top + 1 - usize::from(beats_top) - usize::from(beats_top & is_beaten(self.top - 1));
         while THOROUGH && is_beaten(slot - 1) {

@@ -7,43 +7,44 @@
 
 use core::hint::select_unpredictable;
 
-use super::chains::Chains;
+use super::best::Best;
+use super::chains::{Chains, Three};
 use super::effort::{Effort, Style};
 use super::parse::Parser;
-use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, MIN_MATCH, Match};
+use super::{FAST_OFFSET, MAX_BACKWARD};
+use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, Match};
 use crate::block::writer::{Full, Writer};
-use crate::raw::{Isa, View};
+use crate::raw::{Isa, View, rarely};
 
-/// The search looks at its effort and its output after this much input, or sooner.
-const STRETCH: usize = 256;
-/// With less history than this, chains are short and rarely hold a position of another key.
-const YOUNG: usize = 8 << 10;
-/// A match is not extended further backwards than this.
-const MAX_BACKWARD: usize = 4096;
+/// With less history than this, the matches in its first 32 bytes are worth the checks that they need.
+const YOUNG: usize = 2 << 10;
 
 /// The search of one block.
 ///
 /// Methods with a `SPLIT` parameter need the current position to be entered, and take candidates
 /// from the view that are 1 to 65535 bytes before it. Without `SPLIT`, the history is in one piece
-/// and in our own chains, and 32 bytes follow the position.
+/// and in our own chains, 32 bytes precede the floor, and 32 follow the position.
 #[derive(Clone, Copy)]
 pub(super) struct Search<'a> {
     pub(super) view: View<'a>,
     pub(super) chains: Chains<'a>,
     pub(super) effort: Effort,
-    pub(super) favor_decoding: bool,
     /// In the block, and past the view's oldest position.
     pub(super) at: usize,
     /// The last match that was kept.
     pub(super) latest: Match,
-    /// The oldest position whose link is still its own: later ones are entered ahead of the search.
+    /// The oldest candidate. Its link is still its own: later ones are entered ahead of the search.
     pub(super) floor: usize,
+    /// A candidate for every position of the stretch, to measure in place of one that is too old.
+    stand_in: usize,
+    /// A match that reaches further than those kept starts after this, which is in the block.
+    pub(super) settled: usize,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(view: View<'a>, chains: Chains<'a>, effort: Effort, favor_decoding: bool) -> Self {
+    pub(super) fn new(view: View<'a>, chains: Chains<'a>, effort: Effort) -> Self {
         let at = view.start().max(view.oldest() + 1);
-        Self { view, chains, effort, favor_decoding, at, latest: Match::default(), floor: 0 }
+        Self { view, chains, effort, at, latest: Match::default(), floor: 0, stand_in: 0, settled: view.start() }
     }
 
     /// Searches the block, and writes what the parser makes of it.
@@ -56,7 +57,7 @@ impl<'a> Search<'a> {
         let view = self.view;
         let stop = view.end() - LAST_MATCH_MARGIN + 1;
         let mut nodes = Parser::storage();
-        let mut parser = Parser::new(&mut nodes, &self.view, self.favor_decoding);
+        let mut parser = Parser::new(&mut nodes, &self.view, self.effort.favors_decoding);
         while self.at < stop && !parser.overflows(writer, self.at) {
             self.stretch(isa, stop, &mut parser);
             if !parser.has_room() {
@@ -76,33 +77,28 @@ impl<'a> Search<'a> {
             self.chains.drop_underlay();
         }
         self.chains.enter_through(isa, &self.view, first);
-        self.floor = self.view.oldest().max(self.chains.entered() - 1 - MAX_OFFSET);
-        let until = stop.min(self.chains.entered()).min(first + STRETCH);
         let is_young = first - self.view.oldest() < YOUNG;
+        self.floor = (self.view.oldest() + if is_young { 0 } else { 32 }).max(self.chains.entered() - 1 - MAX_OFFSET);
+        self.stand_in = self.floor.max(first - FAST_OFFSET);
+        let until = stop.min(self.chains.entered());
         // SAFETY: the positions before `until` are entered, and `SPLIT` is left out only where it may be.
         unsafe {
-            if self.view.oldest() == self.view.seam() && self.chains.underlay_end() == 0 {
-                self.search::<false>(isa, is_young, until.min(self.view.end() - 32), parser);
+            if !is_young && self.view.oldest() == self.view.seam() && self.chains.underlay_end() == 0 {
+                self.search::<false>(isa, until.min(self.view.end() - 32), parser);
             }
-            self.search::<true>(isa, is_young, until, parser);
+            self.search::<true>(isa, until, parser);
         }
         self.effort.advance(self.at - first);
     }
 
     #[inline(always)]
-    unsafe fn search<const SPLIT: bool>(&mut self, isa: impl Isa, is_young: bool, until: usize, parser: &mut Parser) {
+    unsafe fn search<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
         if self.at >= until {
             return;
         }
         // SAFETY: the caller's promise is passed on.
         unsafe {
             match self.effort.style {
-                Style::Quick | Style::Careful if is_young => self.in_registers(
-                    isa,
-                    parser,
-                    #[inline(always)]
-                    |search, parser| search.young::<SPLIT>(isa, until, parser),
-                ),
                 Style::Quick => self.in_registers(
                     isa,
                     parser,
@@ -136,32 +132,23 @@ impl<'a> Search<'a> {
                     #[inline(always)]
                     |parser| work(&mut search, parser),
                 );
-                (self.at, self.latest) = (search.at, search.latest);
-                (self.effort.credit, self.effort.gain) = (search.effort.credit, search.effort.gain);
+                (self.at, self.latest, self.settled) = (search.at, search.latest, search.settled);
+                self.effort.take_accounts(&search.effort);
             },
         );
     }
 
-    /// The first `N` candidates of the current position, without a branch: where the chain ends,
-    /// the last one stands in. Also returns where the chain has got to, which is then too old.
+    /// Replaces the candidates that are too old, without a branch.
     #[inline(always)]
-    pub(super) unsafe fn first_candidates<const SPLIT: bool, const N: usize>(&self) -> ([usize; N], usize) {
-        // SAFETY: only the links of the current position and of candidates are read.
-        unsafe {
-            let mut from = self.at - self.chains.link::<SPLIT>(self.at);
-            let mut candidates = [select_unpredictable(from >= self.view.oldest(), from, self.at - 1); N];
-            for index in 1..N {
-                from -= self.chains.link::<SPLIT>(candidates[index - 1]);
-                candidates[index] = select_unpredictable(from >= self.floor, from, candidates[index - 1]);
-            }
-            (candidates, from)
-        }
+    pub(super) fn usable(&self, Three([a, b, c]): Three) -> Three {
+        let usable = |from: usize| select_unpredictable(from < self.floor, self.stand_in, from);
+        Three([usable(a), usable(b), usable(c)])
     }
 
     #[inline(always)]
-    pub(super) unsafe fn any_repeats<const SPLIT: bool>(&self, candidates: &[usize]) -> bool {
+    pub(super) unsafe fn any_repeats<const SPLIT: bool>(&self, candidates: Three) -> bool {
         let mut difference = u32::MAX;
-        for &from in candidates {
+        for from in candidates.0 {
             // SAFETY: four bytes follow the current position, and so any before it.
             let other = unsafe { self.view.load32::<SPLIT>(from) ^ self.view.load32::<false>(self.at) };
             difference = select_unpredictable(other < difference, other, difference);
@@ -169,27 +156,36 @@ impl<'a> Search<'a> {
         difference == 0
     }
 
-    /// How far the match with a candidate extends before and after the current position.
+    /// Measures a candidate, and returns the length that was compared.
     #[inline(always)]
-    pub(super) unsafe fn measure<const SPLIT: bool>(&self, isa: impl Isa, from: usize) -> (usize, usize) {
+    pub(super) unsafe fn consider<const SPLIT: bool>(&self, isa: impl Isa, best: &mut Best, from: usize) -> usize {
         // SAFETY: the type's rules for `SPLIT` are those that this needs.
-        unsafe { self.view.equal_around::<SPLIT>(isa, from, self.at, MAX_BACKWARD) }
+        let (before, after) = unsafe { self.view.equal_around::<SPLIT>(isa, from, self.at, MAX_BACKWARD) };
+        best.add((before, after), self.at - from);
+        before + after
     }
 
-    /// Whether a candidate agrees with the current position just beyond either end of a match
-    /// around it. If not, that match covers whatever the candidate has.
-    ///
-    /// # Safety
-    /// The match is in the view, and a byte follows it.
+    /// The same for three, with one branch for all that are long.
     #[inline(always)]
-    pub(super) unsafe fn may_extend<const SPLIT: bool>(&self, before: usize, after: usize, from: usize) -> bool {
-        let ahead = after + 1 - MIN_MATCH;
-        let back = (before + 1).min(from - self.view.oldest());
-        // SAFETY: both words lie between the oldest position and the byte after the match.
+    pub(super) unsafe fn best_of<const SPLIT: bool>(&self, isa: impl Isa, candidates: Three) -> Best {
+        let mut best = Best::NONE;
+        // SAFETY: as for `consider`.
         unsafe {
-            let forward = self.view.load32::<SPLIT>(from + ahead) ^ self.view.load32::<false>(self.at + ahead);
-            let backward = self.view.load32::<SPLIT>(from - back) ^ self.view.load32::<SPLIT>(self.at - back);
-            forward.min(backward) == 0
+            let Three([a, b, c]) = candidates;
+            let x = self.view.equal_around_32::<SPLIT>(isa, a, self.at);
+            let y = self.view.equal_around_32::<SPLIT>(isa, b, self.at);
+            let z = self.view.equal_around_32::<SPLIT>(isa, c, self.at);
+            if x.0 | x.1 | y.0 | y.1 | z.0 | z.1 < 32 {
+                best.add(x, self.at - a);
+                best.add(y, self.at - b);
+                best.add(z, self.at - c);
+            } else {
+                rarely();
+                for from in candidates.0 {
+                    self.consider::<SPLIT>(isa, &mut best, from);
+                }
+            }
         }
+        best
     }
 }

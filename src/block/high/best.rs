@@ -1,0 +1,95 @@
+//! The two matches around a position that are worth keeping, ranked without a branch.
+
+use core::hint::select_unpredictable;
+
+use super::parse::Parser;
+use crate::block::format::{MIN_MATCH, Match};
+
+/// A match around the searched position, packed so that the greatest is the longest, then the one
+/// that reaches furthest, then the nearest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Longest(u64);
+
+impl Longest {
+    /// Three bytes from the position on: it covers exactly what is too short to be a match.
+    pub(super) const NONE: Self = Self(((MIN_MATCH - 1) as u64) << 32);
+
+    #[inline(always)]
+    fn new(before: usize, after: usize, offset: usize) -> Self {
+        let packed = (((before + after + 1) as u64) << 32) - ((before << 16) + offset) as u64;
+        Self(select_unpredictable(after >= MIN_MATCH, packed, Self::NONE.0))
+    }
+
+    #[inline(always)]
+    pub(super) fn len(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn around(self, at: usize) -> Match {
+        let low = (self.0 as u32).wrapping_neg() as usize;
+        let start = at - (low >> 16);
+        Match { start, end: start + self.len(), offset: low & 0xFFFF }
+    }
+}
+
+/// The same, where the greatest is the one that starts first. Such a match may save the parser the
+/// one before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Earliest(u64);
+
+impl Earliest {
+    #[inline(always)]
+    fn new(before: usize, after: usize, offset: usize) -> Self {
+        let packed = (before as u64) << 48 | (after as u64) << 16 | offset as u64;
+        Self(select_unpredictable(after >= MIN_MATCH, packed, 0))
+    }
+
+    #[inline(always)]
+    pub(super) fn around(self, at: usize) -> Match {
+        Match {
+            start: at - (self.0 >> 48) as usize,
+            end: at + (self.0 >> 16) as u32 as usize,
+            offset: self.0 as u16 as usize,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Best {
+    pub(super) longest: Longest,
+    earliest: Earliest,
+}
+
+impl Best {
+    pub(super) const NONE: Self = Self { longest: Longest::NONE, earliest: Earliest(0) };
+
+    /// Takes a candidate that agrees with so many bytes before the position and from it on.
+    #[inline(always)]
+    pub(super) fn add(&mut self, (before, after): (usize, usize), offset: usize) {
+        self.longest = self.longest.max(Longest::new(before, after, offset));
+        self.earliest = self.earliest.max(Earliest::new(before, after, offset));
+    }
+
+    /// Offers the earliest match around `at`, if it is another one, and the longest. Returns the next
+    /// position to search, which is `overlap` bytes before the end of that.
+    ///
+    /// # Safety
+    /// The parser has room.
+    #[inline(always)]
+    pub(super) unsafe fn offer(self, at: usize, overlap: usize, parser: &mut Parser) -> usize {
+        if self.longest == Longest::NONE {
+            return at + 1;
+        }
+        let (earliest, longest) = (self.earliest.around(at), self.longest.around(at));
+        let mut next = select_unpredictable(earliest.start < longest.start, earliest, longest);
+        loop {
+            // SAFETY: the caller's promise.
+            unsafe { parser.offer::<true>(next) };
+            if next.start == longest.start {
+                return longest.end - overlap;
+            }
+            next = longest;
+        }
+    }
+}

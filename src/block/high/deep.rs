@@ -1,0 +1,218 @@
+//! The search beyond a position's first three candidates.
+//!
+//! Few of the others improve on the best match so far, and which do cannot be predicted. So a sieve
+//! runs down the chains without a branch on what it sees, and only what passes it is measured.
+
+use core::hint::select_unpredictable;
+use core::mem::MaybeUninit;
+
+use super::MAX_BACKWARD;
+use super::best::Best;
+use super::chains::{Three, Walk};
+use super::row::WAYS;
+use super::search::Search;
+use crate::block::format::MIN_MATCH;
+use crate::raw::{Isa, View, rarely};
+
+/// The steps of three candidates that a sieve takes before what passed makes a finer one.
+const FIRST_ROUND: usize = 6;
+const LATER_ROUND: usize = 20;
+/// Comparing so many bytes takes as long as a step.
+const BYTES_PER_STEP: usize = 128;
+
+/// The words that reach one byte beyond either end of the longest match. That match covers
+/// whatever a candidate has that agrees with neither.
+#[derive(Clone, Copy)]
+struct Sieve {
+    /// Where a candidate has them, as wrapping distances.
+    places: [usize; 2],
+    words: [u32; 2],
+    /// The oldest candidate that has both.
+    floor: usize,
+}
+
+impl Sieve {
+    /// # Safety
+    /// `from` is at least the floor, and before the position whose chain it is on.
+    #[inline(always)]
+    unsafe fn passes<const SPLIT: bool>(&self, view: &View, from: usize) -> bool {
+        // SAFETY: both words lie between the oldest position and the byte after the match.
+        unsafe {
+            (view.load32::<SPLIT>(from.wrapping_add(self.places[0])) == self.words[0])
+                | (view.load32::<SPLIT>(from.wrapping_add(self.places[1])) == self.words[1])
+        }
+    }
+}
+
+/// The candidates that a sieve has seen.
+struct Round<'a> {
+    candidates: &'a mut [MaybeUninit<u32>; WAYS * LATER_ROUND + WAYS],
+    len: usize,
+    /// A bit for each, with the last in the lowest.
+    passed: u64,
+}
+
+impl Round<'_> {
+    /// # Safety
+    /// As for [`Sieve::passes`], and the round has room.
+    #[inline(always)]
+    unsafe fn sift<const SPLIT: bool>(&mut self, sieve: &Sieve, view: &View, from: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.candidates.get_unchecked_mut(self.len).write(from as u32);
+            self.passed = 2 * self.passed + u64::from(sieve.passes::<SPLIT>(view, from));
+        }
+        self.len += 1;
+    }
+
+    /// Those that passed, from the nearest on, each with its number.
+    #[inline(always)]
+    fn survivors(&self) -> impl Iterator<Item = (usize, usize)> {
+        let mut rest = self.passed.wrapping_shl((64 - self.len) as u32);
+        core::iter::from_fn(move || {
+            let index = core::num::NonZero::new(rest)?.leading_zeros() as usize;
+            rest ^= 1 << 63 >> index;
+            // SAFETY: a bit is set only for a candidate that was written.
+            Some((index, unsafe { self.candidates.get_unchecked(index).assume_init() } as usize))
+        })
+    }
+}
+
+impl Search<'_> {
+    /// A sieve for the chain of the position `lead` bytes before the current one, unless nothing
+    /// from `nearest` on could improve on `best`.
+    #[inline(always)]
+    unsafe fn sieve<const SPLIT: bool>(&self, best: Best, lead: usize, nearest: usize) -> Option<Sieve> {
+        let found = best.longest.around(self.at);
+        let (ahead, back) = (found.end + 1 - MIN_MATCH - self.at, self.at + 1 - found.start);
+        let floor = self.floor.max(self.view.oldest() + back);
+        if nearest < floor || found.end >= self.view.end() {
+            return None;
+        }
+        // SAFETY: the match has a byte after it, and one before it since `nearest < at` has.
+        let words = unsafe { [self.view.load32::<false>(self.at + ahead), self.view.load32::<SPLIT>(self.at - back)] };
+        Some(Sieve { places: [lead + ahead, lead.wrapping_sub(back)], words, floor })
+    }
+
+    /// Tries the nearest of the next three candidates that passes the sieve.
+    #[inline(always)]
+    pub(super) unsafe fn glance<const SPLIT: bool>(&self, isa: impl Isa, best: &mut Best, first: Three) {
+        // SAFETY: all six candidates are kept from the floor on.
+        unsafe {
+            let Some(sieve) = self.sieve::<SPLIT>(*best, 0, first.last()) else { return };
+            let Three([a, b, c]) = self.chains.next_three::<SPLIT>(first).at_least(sieve.floor);
+            let (a_passes, b_passes) = (sieve.passes::<SPLIT>(&self.view, a), sieve.passes::<SPLIT>(&self.view, b));
+            if a_passes | b_passes | sieve.passes::<SPLIT>(&self.view, c) {
+                self.consider::<SPLIT>(
+                    isa,
+                    best,
+                    select_unpredictable(a_passes, a, select_unpredictable(b_passes, b, c)),
+                );
+            }
+        }
+    }
+
+    /// Improves on `best`, which has had the `first` candidates, as far as the effort allows.
+    #[inline(always)]
+    pub(super) unsafe fn deepen<const SPLIT: bool>(&mut self, isa: impl Isa, best: &mut Best, first: Three) {
+        if first.last() < self.floor || self.effort.credit == 0 {
+            return;
+        }
+        // SAFETY: the current position has a key, and `first` is in the view.
+        unsafe {
+            let key = self.view.load32::<false>(self.at);
+            let (mut next, mut lead) = (self.chains.next_three::<SPLIT>(first), 0);
+            if key == key.rotate_left(8) {
+                rarely();
+                let (search, before) = (*self, *best);
+                (*best, lead, self.effort.credit) = isa.compile(
+                    #[inline(always)]
+                    move || search.cover_run::<SPLIT>(isa, before, first),
+                );
+                // A match that starts sooner has the byte before the run, whose chain is far shorter.
+                if !self.chains.is_in_batch_before(self.at, lead)
+                    || self.at - lead <= self.settled
+                    || self.effort.favors_decoding
+                {
+                    return;
+                }
+                next = self.chains.first_three(self.at - lead);
+            }
+            self.sift_chains::<SPLIT>(isa, best, next, lead);
+        }
+    }
+
+    /// `next` are candidates of the position `lead` bytes before the current one.
+    #[inline(always)]
+    unsafe fn sift_chains<const SPLIT: bool>(&mut self, isa: impl Isa, best: &mut Best, mut next: Three, lead: usize) {
+        let depth = self.effort.depth.min(self.effort.credit);
+        let (mut steps, mut round_steps, mut halfway_len) = (0, FIRST_ROUND, best.longest.len());
+        let mut candidates = [MaybeUninit::uninit(); _];
+        // SAFETY: each candidate is checked against the sieve's floor, and a round has room for its steps.
+        unsafe {
+            while steps < depth
+                && let Some(sieve) = self.sieve::<SPLIT>(*best, lead, next.0[0])
+            {
+                let mut round = Round { candidates: &mut candidates, len: 0, passed: 0 };
+                let full_len = WAYS * round_steps.min(depth - steps);
+                while round.len < full_len {
+                    let Three([a, b, c]) = next;
+                    if next.oldest() < sieve.floor {
+                        round.sift::<SPLIT>(&sieve, &self.view, a.max(sieve.floor));
+                        round.sift::<SPLIT>(&sieve, &self.view, b.max(sieve.floor));
+                        next.0[0] = 0;
+                        break;
+                    }
+                    round.sift::<SPLIT>(&sieve, &self.view, a);
+                    round.sift::<SPLIT>(&sieve, &self.view, b);
+                    round.sift::<SPLIT>(&sieve, &self.view, c);
+                    next = self.chains.next_three::<SPLIT>(next);
+                }
+                let (first_half, mut compared) = (WAYS * (depth / 2).saturating_sub(steps), 0);
+                for (index, from) in round.survivors() {
+                    compared += self.consider::<SPLIT>(isa, best, from + lead);
+                    halfway_len = select_unpredictable(index < first_half, best.longest.len(), halfway_len);
+                }
+                steps += round.len.div_ceil(WAYS) + compared / BYTES_PER_STEP;
+                round_steps = LATER_ROUND;
+            }
+        }
+        self.effort.spend(steps, best.longest.len() - halfway_len);
+    }
+
+    /// Inside a run of one byte, looks for an earlier run that covers it. Also returns how far back
+    /// the byte before the run is, and the credit that is left.
+    #[inline(always)]
+    unsafe fn cover_run<const SPLIT: bool>(&self, isa: impl Isa, mut best: Best, first: Three) -> (Best, usize, usize) {
+        let (view, at) = (&self.view, self.at);
+        let (mut walk, mut steps) = (Walk(first), 0);
+        // SAFETY: candidates are checked against the floor, and so are the runs that they are in.
+        unsafe {
+            let key = view.load32::<false>(at);
+            let start = at - view.long_equal_before::<SPLIT>(isa, at, at + 1, MAX_BACKWARD);
+            let end = view.long_match_end::<false>(isa, at, at + 1);
+            while steps < (WAYS * self.effort.depth).min(self.effort.credit) && walk.peek() >= self.floor {
+                let found = best.longest.around(at);
+                if found.start <= start && found.end >= end {
+                    break;
+                }
+                let from = walk.peek();
+                walk.step::<SPLIT>(&self.chains);
+                steps += 1;
+                if view.load32::<SPLIT>(from) == key {
+                    // All of a run is on this chain, and one position of it is enough: the one
+                    // that makes it end where the current run does.
+                    let earlier = view.long_equal_before::<SPLIT>(isa, from, from + 1, from - self.floor);
+                    let compared = self.consider::<SPLIT>(
+                        isa,
+                        &mut best,
+                        from - earlier.min((end - at).saturating_sub(MIN_MATCH)),
+                    );
+                    steps += (earlier + compared) / BYTES_PER_STEP;
+                    walk.pass_run::<SPLIT>(&self.chains, from, earlier);
+                }
+            }
+            (best, at + 1 - start, self.effort.credit.saturating_sub(steps))
+        }
+    }
+}

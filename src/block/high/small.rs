@@ -1,0 +1,199 @@
+//! The search of a small block without history.
+//!
+//! Its chains are short and stay in the first-level cache, so what counts is how fast they are built:
+//! one link per position, all in one pass. A padded copy of the block spares the checks for its ends.
+
+use core::hint::select_unpredictable;
+use core::mem::MaybeUninit;
+
+use super::best::Best;
+use super::effort::Effort;
+use super::parse::Parser;
+use super::row::WAYS;
+use super::{FAST_OFFSET, MAX_BACKWARD};
+use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, WINDOW};
+use crate::block::writer::{Full, Overflow, Writer};
+use crate::raw::word::copy_exact;
+use crate::raw::{Input, Isa, KeyHash, Output, View, Window, with_isa};
+
+pub(super) const MAX_LEN: usize = 16 << 10;
+const MAX_HASH_BITS: u32 = 15;
+/// What a wide comparison reads on either side. The block starts here, so position 0 ends a chain.
+const PADDING: usize = 32;
+const PADDED_LEN: usize = MAX_LEN + 2 * PADDING;
+/// The effort hears of progress after this much input.
+const STRETCH: usize = 512;
+
+#[repr(C)]
+struct Tables {
+    /// The hash of each position, and then the previous position with that hash.
+    links: [MaybeUninit<u16>; PADDED_LEN],
+    bytes: [MaybeUninit<u8>; PADDED_LEN],
+    heads: [MaybeUninit<u16>; 1 << MAX_HASH_BITS],
+}
+
+/// The positions of `view` are those of the block, and `PADDING` more at either end.
+#[derive(Clone, Copy)]
+struct Search<'a> {
+    view: View<'a>,
+    /// Initialised from `PADDING` to 16 positions past `stop`.
+    links: *const u16,
+    /// The first position at which no match may start.
+    stop: usize,
+    effort: Effort,
+}
+
+/// Compresses a block of at most [`MAX_LEN`] bytes. Only initialised bytes are written to `scratch`.
+pub(super) fn compress(
+    block: Input,
+    output: &mut Output,
+    overflow: Overflow,
+    effort: Effort,
+    scratch: &mut [MaybeUninit<u16>; WINDOW],
+) -> Option<usize> {
+    const { assert!(size_of::<Tables>() <= size_of::<[u16; WINDOW]>()) };
+    assert!(block.len() <= MAX_LEN);
+    // SAFETY: the tables fit, need no more alignment, and may hold anything.
+    let tables = unsafe { &mut *scratch.as_mut_ptr().cast::<Tables>() };
+    let view = Window::without_history(block).view(PADDING, 0);
+    Writer::write_block(&view, output, overflow, |writer| {
+        with_isa!(|isa| {
+            // SAFETY: the block has room for a match, and the writer is made for its view.
+            isa.compile(
+                #[inline(always)]
+                || unsafe { Search::new(isa, block, tables, effort).run(isa, &view, writer) },
+            )
+        })
+    })
+}
+
+impl<'a> Search<'a> {
+    /// # Safety
+    /// The block has from `LAST_MATCH_MARGIN` to `MAX_LEN` bytes.
+    #[inline(always)]
+    unsafe fn new(isa: impl Isa, block: Input, tables: &'a mut Tables, effort: Effort) -> Self {
+        let bits = (block.len().max(64).next_power_of_two().ilog2() + 2).min(MAX_HASH_BITS);
+        let stop = PADDING + block.len() - LAST_MATCH_MARGIN + 1;
+        let bytes = tables.bytes.as_mut_ptr().cast::<u8>();
+        let (links, heads) = (tables.links.as_mut_ptr().cast::<u16>(), tables.heads.as_mut_ptr().cast::<u16>());
+        // SAFETY: the padded block fits its table, and so does a link for each of its positions. A hash
+        // indexes the cleared heads.
+        unsafe {
+            bytes.write_bytes(0, PADDING);
+            copy_exact(block.start(), bytes.add(PADDING), block.len());
+            bytes.add(PADDING + block.len()).write_bytes(0, PADDING);
+            heads.write_bytes(0, 1 << bits);
+            KeyHash::<2>::new(MIN_MATCH, bits).many(isa, bytes.add(PADDING), links.add(PADDING), stop - PADDING);
+            for at in PADDING..stop {
+                *links.add(at) = heads.add((*links.add(at)).into()).replace(at as u16);
+            }
+            // A link here ends the scan for the next one.
+            links.add(stop).write_bytes(1, 17);
+            let view = Window::without_history(Input::from_raw(bytes, block.len() + 2 * PADDING)).view(0, 0);
+            Self { view, links, stop, effort }
+        }
+    }
+
+    /// # Safety
+    /// `writer` was made for `block`, which is this search's without the padding.
+    #[inline(always)]
+    unsafe fn run(mut self, isa: impl Isa, block: &View, writer: &mut Writer) -> Result<(), Full> {
+        let mut nodes = Parser::storage();
+        let mut parser = Parser::new(&mut nodes, block, self.effort.favors_decoding);
+        let mut at = PADDING;
+        // SAFETY: only positions before `stop` are searched, and their matches start in the block.
+        unsafe {
+            while at < self.stop {
+                let first = at;
+                parser.with_copy(
+                    #[inline(always)]
+                    |parser| at = self.stretch(isa, first, parser),
+                );
+                self.effort.advance(at - first);
+                if !parser.has_room() {
+                    parser.write_settled(isa, block, writer)?;
+                }
+            }
+            parser.write_all(isa, block, writer)
+        }
+    }
+
+    /// Returns where it has got to.
+    #[inline(always)]
+    unsafe fn stretch(&mut self, isa: impl Isa, mut at: usize, parser: &mut Parser) -> usize {
+        let until = self.stop.min(at + STRETCH);
+        // SAFETY: `at` is checked, and the parser has room.
+        unsafe {
+            while at < until && parser.has_room() {
+                at = self.next_linked(isa, at);
+                if at == self.stop {
+                    break;
+                }
+                at = self.best(isa, at).offer(at, self.effort.overlap, parser);
+            }
+        }
+        at
+    }
+
+    /// Most positions have no link at all.
+    #[inline(always)]
+    unsafe fn next_linked(&self, isa: impl Isa, mut at: usize) -> usize {
+        loop {
+            // SAFETY: `stop` has a link, and 16 more follow it.
+            let unlinked = unsafe { isa.equal_front_32(self.links.add(at).cast(), [0; 32].as_ptr()) } / 2;
+            at += unlinked;
+            if unlinked < 16 {
+                return at;
+            }
+        }
+    }
+
+    /// # Safety
+    /// `at` is before `stop` and has a link.
+    #[inline(always)]
+    unsafe fn best(&mut self, isa: impl Isa, at: usize) -> Best {
+        let mut best = Best::NONE;
+        // SAFETY: a link is 0 or an earlier position of the block.
+        unsafe {
+            let link = |from: usize| usize::from(*self.links.add(from));
+            let mut from = link(at);
+            while self.effort.favors_decoding && at - from < FAST_OFFSET {
+                from = link(from);
+                if from == 0 {
+                    return best;
+                }
+            }
+            self.consider(isa, &mut best, at, from);
+            from = link(from);
+            if from == 0 {
+                return best;
+            }
+            let depth = WAYS * (1 + self.effort.depth.min(self.effort.credit));
+            let (mut visited, mut halfway_len) = (1, best.longest.len());
+            while from != 0 && visited < depth {
+                // A candidate that agrees beyond neither end of the longest match adds nothing.
+                let (found, offset) = (best.longest.around(at), at - from);
+                if found.end > self.stop + PADDING || found.start <= offset {
+                    break;
+                }
+                let differs = |at: usize| self.view.load32::<false>(at) ^ self.view.load32::<false>(at - offset);
+                if differs(found.end + 1 - MIN_MATCH).min(differs(found.start - 1)) == 0 {
+                    visited += self.consider(isa, &mut best, at, from) / 64;
+                    halfway_len = select_unpredictable(2 * visited <= depth, best.longest.len(), halfway_len);
+                }
+                (from, visited) = (link(from), visited + 1);
+            }
+            self.effort.spend(visited / WAYS, best.longest.len() - halfway_len);
+        }
+        best
+    }
+
+    /// Returns the length that was compared.
+    #[inline(always)]
+    unsafe fn consider(&self, isa: impl Isa, best: &mut Best, at: usize, from: usize) -> usize {
+        // SAFETY: the padding gives both positions their 32 bytes.
+        let (before, after) = unsafe { self.view.equal_around::<false>(isa, from, at, MAX_BACKWARD) };
+        best.add((before.min(from - PADDING), after), at - from);
+        before + after
+    }
+}

@@ -1,0 +1,127 @@
+//! The loops that go from one searched position to the next.
+
+use super::FAST_OFFSET;
+use super::best::{Best, Longest};
+use super::chains::{Three, Walk};
+use super::effort::OVERLAP;
+use super::parse::Parser;
+use super::search::Search;
+use crate::block::format::MIN_MATCH;
+use crate::raw::Isa;
+
+/// The quick search looks no further for a match of this length.
+const LONG_ENOUGH: usize = 30;
+
+impl Search<'_> {
+    /// Keeps one match of a position, and only if it would pay for its sequence.
+    #[inline(always)]
+    pub(super) unsafe fn quick<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
+        while self.at < until && parser.has_room() {
+            // SAFETY: the caller vouches for the positions before `until`, and the parser has room.
+            unsafe {
+                let (at, first) = (self.at, self.chains.first_three(self.at));
+                if self.has_repeat::<SPLIT>(first) {
+                    let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
+                    let found = best.longest.around(at);
+                    if (found.end >= self.latest.end + MIN_MATCH) | (found.start <= self.latest.start + 1) {
+                        if found.len() < LONG_ENOUGH {
+                            self.glance::<SPLIT>(isa, &mut best, first);
+                        }
+                        if best.longest != Longest::NONE {
+                            self.latest = best.longest.around(at);
+                            self.at = self.latest.end - OVERLAP;
+                            parser.offer::<false>(self.latest);
+                            continue;
+                        }
+                    }
+                }
+                self.at = self.latest.end.max(at + 1);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn careful<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
+        while self.at < until && parser.has_room() {
+            // SAFETY: the caller vouches for the positions before `until`, and the parser has room.
+            unsafe {
+                let first = self.chains.first_three(self.at);
+                if !self.has_repeat::<SPLIT>(first) {
+                    self.at += 1;
+                    continue;
+                }
+                let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
+                self.deepen::<SPLIT>(isa, &mut best, first);
+                self.at = best.offer(self.at, self.effort.overlap, parser);
+            }
+        }
+    }
+
+    /// Searches from the last four bytes of each match, and so finds every one that reaches further.
+    #[inline(always)]
+    pub(super) unsafe fn exhaustive<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
+        while self.at < until && parser.has_room() {
+            // SAFETY: the caller vouches for the positions before `until`, and the parser has room.
+            unsafe {
+                let first = match self.effort.favors_decoding {
+                    true => self.first_distant::<SPLIT>(),
+                    false => self.chains.first_three(self.at),
+                };
+                let near = self.usable(first);
+                let is_near = self.any_repeats::<SPLIT>(near);
+                let mut best = Best::NONE;
+                if is_near {
+                    best = self.best_of::<SPLIT>(isa, near);
+                } else {
+                    let second = self.chains.next_three::<SPLIT>(near);
+                    let goes_on = first.last().min(second.last()) >= self.floor;
+                    if !(self.any_repeats::<SPLIT>(self.usable(second)) || (self.effort.can_gamble() && goes_on)) {
+                        (self.settled, self.at) = (self.at, self.at + 1);
+                        continue;
+                    }
+                }
+                // If no match can start sooner than this one, the next search finds any that is longer.
+                if best.longest == Longest::NONE || best.longest.around(self.at).start > self.settled + 1 {
+                    self.deepen::<SPLIT>(isa, &mut best, first);
+                    self.settled = best.longest.around(self.at).start.max(self.view.start());
+                }
+                if !is_near {
+                    self.effort.settle_gamble(best.longest != Longest::NONE);
+                }
+                self.at = best.offer(self.at, MIN_MATCH - 1, parser);
+            }
+        }
+    }
+
+    /// Whether one of the `first` candidates has the current position's key, or one of the next
+    /// three if the effort allows.
+    #[inline(always)]
+    unsafe fn has_repeat<const SPLIT: bool>(&mut self, first: Three) -> bool {
+        let near = self.usable(first);
+        // SAFETY: only usable candidates are compared.
+        unsafe {
+            if self.any_repeats::<SPLIT>(near) {
+                return true;
+            }
+            if !self.effort.can_gamble() {
+                return false;
+            }
+            let has_repeat = self.any_repeats::<SPLIT>(self.usable(self.chains.next_three::<SPLIT>(near)));
+            self.effort.settle_gamble(has_repeat);
+            has_repeat
+        }
+    }
+
+    /// The first candidates whose offsets a decoder copies fast.
+    #[inline(always)]
+    unsafe fn first_distant<const SPLIT: bool>(&self) -> Three {
+        // SAFETY: the current position is in the batch, and links are followed from the floor on.
+        unsafe {
+            let mut walk = Walk(self.chains.first_three(self.at));
+            while walk.peek() + FAST_OFFSET > self.at && walk.peek() >= self.floor {
+                walk.step::<SPLIT>(&self.chains);
+            }
+            walk.0
+        }
+    }
+}
