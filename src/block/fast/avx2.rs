@@ -11,8 +11,8 @@ use crate::block::format::{LAST_LITERALS, WINDOW};
 
 /// After a position that the loop tries: a match of up to 11 bytes, and the last literals.
 const INPUT_MARGIN: usize = 11 + LAST_LITERALS;
-/// A sequence with up to 64 literals, and the shortest legal end of a block.
-const OUTPUT_MARGIN: usize = 80;
+/// After the literals of a group: what their copy overshoots, and the shortest legal end of a block.
+const OUTPUT_MARGIN: usize = 64;
 
 /// What the loop has no registers for.
 #[repr(C)]
@@ -22,7 +22,6 @@ struct Frame {
     last_entered_end: usize,
     /// The last position that has 32 bytes and the last literals after it.
     last_long_compare: usize,
-    last_cursor: usize,
     step: usize,
     matches: usize,
 }
@@ -32,7 +31,7 @@ impl<F: Finder> Search<'_, F> {
     /// A hit that needs more care stops it early: then it returns that position's candidate.
     ///
     /// # Safety
-    /// The CPU has AVX2, BMI1 and BMI2. `hashes` is prepared, and `R`, which is not `Anywhere`,
+    /// The CPU has AVX2, BMI1, BMI2 and LZCNT. `hashes` is prepared, and `R`, which is not `Anywhere`,
     /// holds for it.
     #[inline(always)]
     pub(super) unsafe fn run_avx2<R: Reach>(&mut self, hashes: Hashes) -> Option<usize> {
@@ -53,11 +52,12 @@ impl<F: Finder> Search<'_, F> {
         table: *mut u16,
         hashes: Hashes,
     ) -> Option<usize> {
+        // No sequence of the loop is longer than its input, so a limit on that keeps the output's too.
+        let fits = self.writer.anchor.saturating_add(self.writer.room()).saturating_sub(OUTPUT_MARGIN);
         let mut frame = Frame {
-            groups_end: hashes.end.min(self.view.end() - INPUT_MARGIN - (GROUP - 2)),
+            groups_end: hashes.end.min(self.view.end() - INPUT_MARGIN - (GROUP - 2)).min(fits),
             last_entered_end: hashes.end,
             last_long_compare: self.view.end() - LAST_LITERALS - 32,
-            last_cursor: self.writer.end.addr().saturating_sub(OUTPUT_MARGIN),
             step: self.step,
             matches: self.matches,
         };
@@ -87,7 +87,6 @@ impl<F: Finder> Search<'_, F> {
                 GROUPS_END = const offset_of!(Frame, groups_end),
                 LAST_ENTERED_END = const offset_of!(Frame, last_entered_end),
                 LAST_LONG_COMPARE = const offset_of!(Frame, last_long_compare),
-                LAST_CURSOR = const offset_of!(Frame, last_cursor),
                 STEP = const offset_of!(Frame, step),
                 MATCHES = const offset_of!(Frame, matches),
                 options(nostack),

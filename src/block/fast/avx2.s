@@ -7,34 +7,55 @@
 //
 // Nothing but the table changes until a sequence is certain, so a jump to 8 hands its hit back.
 
-// Leaves in `a` how far the match extends backwards, up to 7 bytes.
-.macro equal_before
-    mov     {a}, [{here} + {from} - 8]
-    xor     {a}, [{here} - 8]
+// Takes off the `b` literals as many as the match extends backwards, up to 7.
+.macro extend_backwards there, at
+    mov     {a}, [\there - 8]
+    xor     {a}, [\at - 8]
     or      {a}, 1
-    bswap   {a}
-    tzcnt   {a}, {a}
+    lzcnt   {a}, {a}
     shr     {a:e}, 3
+    sub     {b:e}, {a:e}
+    mov     {a:e}, 0
+    cmovb   {b:e}, {a:e}
 .endm
 
-    jmp     3f
+// Gives `here` and `from` in the opening the meaning that they have later.
+.macro leave_opening
+  .if {OPENING}
+    lea     {here}, [{bytes} + {at}]
+    sub     {from}, {at}
+    add     {from}, {WINDOW}
+  .endif
+.endm
+
+.macro enter_before_end
+    movzx   {a:e}, word ptr [{hashes} + 2 * {end} - 4]
+    sub     {end}, 2
+    mov     [{table} + 2 * {a}], {end:x}
+.endm
+
+    cmp     {at}, [{frame} + {GROUPS_END}]
+    jae     7f
     .p2align 5
 
-2:  // A group of positions.
-  .rept 4 - 3 * {STEPS}
-    movzx   {a:e}, word ptr [{hashes} + 2 * {at}]
+2:  movzx   {a:e}, word ptr [{hashes} + 2 * {at}]
     movzx   {from:e}, word ptr [{table} + 2 * {a}]
+3:  // A group of positions. The next entry is loaded before the branch, and so outlasts a wrong guess.
+  .rept 4 - 3 * {STEPS}
     mov     [{table} + 2 * {a}], {at:x}
     .if {OPENING}
-    mov     {a:e}, [{bytes} + {from} + {WINDOW}]
-    cmp     {a:e}, [{bytes} + {at}]
+    mov     {b:e}, [{bytes} + {from} + {WINDOW}]
     .else
     lea     {here}, [{bytes} + {at}]
     sub     {from}, {at}
     or      {from}, -{WINDOW}
-    mov     {a:e}, [{here} + {from}]
-    cmp     {a:e}, [{here}]
+    mov     {b:e}, [{here} + {from}]
     .endif
+    .if !{STEPS}
+    movzx   {a:e}, word ptr [{hashes} + 2 * {at} + 2]
+    movzx   {end:e}, word ptr [{table} + 2 * {a}]
+    .endif
+    cmp     {b:e}, [{bytes} + {at}]
     je      4f
     .if {STEPS}
     lea     {a}, [{at} + 1]
@@ -44,10 +65,15 @@
     cmovb   {at}, {a}
     .else
     inc     {at}
+    mov     {from:e}, {end:e}
     .endif
   .endr
-3:  cmp     {at}, [{frame} + {GROUPS_END}]
+    cmp     {at}, [{frame} + {GROUPS_END}]
+.if {STEPS}
     jb      2b
+.else
+    jb      3b
+.endif
     jmp     7f
 
     .p2align 4
@@ -55,45 +81,44 @@
 .if {OPENING}
     mov     {a}, [{bytes} + {from} + {WINDOW} + 4]
     xor     {a}, [{bytes} + {at} + 4]
-    lea     {here}, [{bytes} + {at}]
-    lea     {b}, [{from} - 8]               // Negative if the 8 bytes before it are not the block's.
-    sub     {from}, {at}
-    add     {from}, {WINDOW}
-    test    {b}, {b}
-    js      8f
+    cmp     {from:e}, 8                     // The 8 bytes before it are not the block's.
+    jb      81f
 .else
     mov     {a}, [{here} + {from} + 4]
     xor     {a}, [{here} + 4]
     cmp     {from}, 8 - {WINDOW}            // Too far for an offset, or to read 8 bytes before it.
     jl      8f
 .endif
-    cmp     {cursor}, [{frame} + {LAST_CURSOR}]
-    ja      8f
-    lea     {end}, [{at} + 4]
     tzcnt   {a}, {a}
     jc      5f
     shr     {a:e}, 3
-    add     {end}, {a}
+    lea     {end}, [{at} + {a} + 4]
 
     // A match of up to 11 bytes.
     mov     {b}, {at}
     sub     {b}, {anchor}
     jz      42f
     cmp     {b}, 14
-    ja      6f
-    equal_before
-    sub     {b:e}, {a:e}
-    mov     {a:e}, 0
-    cmovb   {b:e}, {a:e}
+    ja      61f
+.if {OPENING}
+    extend_backwards {bytes}+{from}+{WINDOW}, {bytes}+{at}
+.else
+    extend_backwards {here}+{from}, {here}
+.endif
     vmovdqu xmm0, [{bytes} + {anchor}]
     vmovdqu [{cursor} + 1], xmm0
-42: mov     {a}, {end}                      // The token is 16 * literals + (end - anchor - literals - 4).
-    sub     {a}, {anchor}
-    imul    {here:e}, {b:e}, 15
-    lea     {a:e}, [{a} + {here} - 4]
+42: imul    {a:e}, {b:e}, 15                // The token is 16 * literals + (end - anchor - literals - 4).
+    lea     {a:e}, [{a} + {end} - 4]
+    sub     {a:e}, {anchor:e}
     mov     [{cursor}], {a:l}
+.if {OPENING}
+    mov     {a:e}, {at:e}
+    sub     {a:e}, {from:e}
+    mov     [{cursor} + {b} + 1], {a:x}
+.else
     neg     {from:e}
     mov     [{cursor} + {b} + 1], {from:x}
+.endif
     lea     {cursor}, [{cursor} + {b} + 3]
 
 43: // The sequence is written. Enter positions that it covers, and search on from its end.
@@ -101,21 +126,22 @@
     movzx   {a:e}, word ptr [{hashes} + 2 * {at} + 2]
     inc     {at}
     mov     [{table} + 2 * {a}], {at:x}
-.endif
     inc     qword ptr [{frame} + {MATCHES}]
+.endif
     mov     {at}, {end}
     mov     {anchor}, {end}
-    cmp     {end}, [{frame} + {LAST_ENTERED_END}]
+    cmp     {end}, [{frame} + {GROUPS_END}]
+    jae     44f
+    enter_before_end
+    jmp     2b
+44: cmp     {end}, [{frame} + {LAST_ENTERED_END}]
     ja      7f
-    movzx   {a:e}, word ptr [{hashes} + 2 * {end} - 4]
-    sub     {end}, 2
-    mov     [{table} + 2 * {a}], {end:x}
-    cmp     {at}, [{frame} + {GROUPS_END}]
-    jb      2b
+    enter_before_end
     jmp     7f
 
 5:  // A longer match, 32 bytes at a time, for as long as one length byte will do.
-    add     {end}, 8
+    leave_opening
+    lea     {end}, [{at} + 12]
     lea     {b}, [{here} + 12]
 52: cmp     {end}, [{frame} + {LAST_LONG_COMPARE}]
     ja      8f
@@ -134,7 +160,11 @@
     add     {end}, {a}
     mov     {b}, {at}
     sub     {b}, {anchor}
+.if {OPENING}
+    jmp     6f
+.endif
 
+61: leave_opening
 6:  // A sequence whose lengths may each take a byte more, without a branch on them.
     cmp     {b}, 32
     ja      63f
@@ -142,10 +172,7 @@
     cmp     {anchor}, {a}
     ja      8f
     vmovdqu ymm0, [{bytes} + {anchor}]
-62: equal_before
-    sub     {b:e}, {a:e}
-    mov     {a:e}, 0
-    cmovb   {b:e}, {a:e}
+    extend_backwards {here}+{from}, {here}
     add     {anchor}, {b}                   // The start of the match.
     lea     {a:e}, [{b} - 15]
     mov     [{cursor} + 1], {a:l}
@@ -173,13 +200,9 @@
 63: // More than 32 literals, so at least 26 after extending backwards.
     cmp     {b}, 15 + 254
     ja      8f
-    lea     {a}, [{cursor} + {b}]
-    cmp     {a}, [{frame} + {LAST_CURSOR}]
-    ja      8f
-    equal_before
     vmovdqu ymm0, [{here} - 32]             // The last 32 first, so that the others may stop short.
     vmovdqu [{cursor} + {b} + 2 - 32], ymm0
-    sub     {b:e}, {a:e}
+    extend_backwards {here}+{from}, {here}
     lea     {here}, [{bytes} + {anchor}]
     xor     {a:e}, {a:e}
     sub     {b:e}, 25
@@ -198,6 +221,9 @@
 
 7:  mov     {from}, -1
     jmp     9f
+81: leave_opening
 8:  add     {from}, {at}
 9:
-.purgem equal_before
+.purgem extend_backwards
+.purgem leave_opening
+.purgem enter_before_end
