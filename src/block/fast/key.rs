@@ -62,7 +62,7 @@ impl KeyChoice {
     pub(super) fn review(&mut self, stretch: Yield, is_first: bool) {
         let (size, mean) = (stretch.size_percent(), stretch.mean_match_len());
         if self.is_lone != 0 {
-            if is_first && (81..99).contains(&size) {
+            if is_first && size >= 81 {
                 self.len = 4;
             }
         } else if self.wait > 0 {

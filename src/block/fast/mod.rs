@@ -103,7 +103,7 @@ impl Encoder {
     /// As [`compress`], in this encoder's memory. Leaves it reset.
     pub(crate) fn compress_alone(&mut self, block: Input, output: &mut Output, settings: Settings) -> Option<usize> {
         // A small block fills few entries, and clearing the others would be most of its time.
-        let bits = (block.len().max(64).next_power_of_two().ilog2() + 4).min(TABLE_BITS);
+        let bits = (block.len().max(64).next_power_of_two().ilog2() + 3).min(TABLE_BITS);
         self.start(bits, KeyChoice::for_lone_block(block.len()));
         let consumed = self.run(Window::without_history(block), output, settings, bits, true);
         self.reset();
