@@ -19,7 +19,9 @@ pub(crate) struct KeyHash<const WORDS: usize> {
 }
 
 impl<const WORDS: usize> KeyHash<WORDS> {
-    const FACTORS: [u16; 4] = [0x9E37, 0x6A4D, 0xC2B3, 0x3C6F];
+    /// A word's upper byte meets only the lower byte of its factor. Those are chosen so that no
+    /// small multiples of them cancel, as digits and counters would make them.
+    const FACTORS: [u16; 4] = [0x6F79, 0x10BB, 0x8B91, 0x3C6F];
 
     /// A hash of `key_len` bytes whose values are below `1 << bits`.
     #[inline(always)]

@@ -239,18 +239,28 @@ impl View<'_> {
     ) -> (usize, usize) {
         // SAFETY: the caller's promise is passed on, and the long comparisons check for the ends.
         unsafe {
-            let (mut before, mut after) = self.equal_around_32::<SPLIT>(isa, from, at);
-            if before | after >= 32 {
-                rarely();
-                if before == 32 {
-                    before = self.long_equal_before::<SPLIT>(isa, from, at, limit);
-                }
-                if after == 32 {
-                    after = self.long_match_end::<SPLIT>(isa, from, at) - at;
-                }
+            let (before, after) = self.equal_around_32::<SPLIT>(isa, from, at);
+            if before | after < 32 {
+                return (before, after);
             }
-            (before, after)
+            rarely();
+            self.equal_far_around::<SPLIT>(isa, from, at, (before, after), limit)
         }
+    }
+
+    /// Completes the counts that are unknown, in a function that all its callers share.
+    #[inline(always)]
+    unsafe fn equal_far_around<const SPLIT: bool>(self, isa: impl Isa, from: usize, at: usize, (before, after): (usize, usize), limit: usize) -> (usize, usize) {
+        isa.compile(
+            #[inline(always)]
+            // SAFETY: the caller's promise is passed on.
+            move || unsafe {
+                (
+                    if before == 32 { self.long_equal_before::<SPLIT>(isa, from, at, limit) } else { before },
+                    if after == 32 { self.long_match_end::<SPLIT>(isa, from, at) - at } else { after },
+                )
+            },
+        )
     }
 
     /// The same without a loop. A count of 32 is unknown.

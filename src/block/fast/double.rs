@@ -91,7 +91,10 @@ impl<'a> DoubleTable<'a> {
 }
 
 impl Finder for DoubleTable<'_> {
-    const PATIENCE: usize = 400;
+    #[inline(always)]
+    fn patience(&self) -> usize {
+        400
+    }
 
     /// A try costs twice what it does at level 1, so incompressible data gets fewer.
     #[inline(always)]

@@ -56,7 +56,7 @@ impl Hashes {
 /// in the last 64 KiB, whose bytes are then compared.
 pub(super) trait Finder: Copy {
     /// After so many literals the data looks incompressible, and the search starts to skip.
-    const PATIENCE: usize;
+    fn patience(&self) -> usize;
 
     /// How much further to skip after so many literals.
     #[inline(always)]

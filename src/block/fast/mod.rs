@@ -5,6 +5,7 @@ mod avx2;
 mod double;
 mod finder;
 mod key;
+mod long;
 mod scan;
 mod single;
 
@@ -53,7 +54,7 @@ pub(crate) struct Encoder {
     /// The low 16 bits of the next position.
     position: u16,
     /// Whether the table is initialised. A reset only clears this.
-    started: u16,
+    started: u8,
     key: KeyChoice,
 }
 

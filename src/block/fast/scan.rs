@@ -49,6 +49,8 @@ pub(super) struct Search<'a, F> {
     /// Positions skipped to since the last match.
     misses: usize,
     chunk_len: usize,
+    /// While this is above 0, the matches are long.
+    pub(super) lead: usize,
 }
 
 impl Scan<'_> {
@@ -66,6 +68,7 @@ impl Scan<'_> {
                 step: self.step,
                 matches: 0,
                 misses: 0,
+                lead: 0,
                 chunk_len: SHORT_CHUNK,
             };
             let outcome = search.stretches(isa, self.fresh && view.oldest() == view.start());
@@ -78,7 +81,7 @@ impl Scan<'_> {
 impl<F: Finder> Search<'_, F> {
     /// The first position at which no match may start.
     #[inline(always)]
-    fn stop(&self) -> usize {
+    pub(super) fn stop(&self) -> usize {
         self.view.end() - LAST_MATCH_MARGIN + 1
     }
 
@@ -114,7 +117,13 @@ impl<F: Finder> Search<'_, F> {
         let opening_end = self.view.start() + WINDOW - GROUP;
         // SAFETY: each loop runs only where the condition that its `Reach` states holds.
         unsafe {
-            if self.at >= settled {
+            if self.lead > 0 {
+                self.chunk_len = SHORT_CHUNK / 4;
+                match self.at >= settled {
+                    true => self.in_registers(isa, #[inline(always)] |search| search.long::<Settled, false>(isa, until)),
+                    false => self.in_registers(isa, #[inline(always)] |search| search.long::<Anywhere, true>(isa, until.min(settled))),
+                }
+            } else if self.at >= settled {
                 self.with_reach::<Settled, false>(isa, until)
             } else if opening && self.stop().min(self.at + self.chunk_len) <= opening_end {
                 self.with_reach::<Opening, false>(isa, until.min(opening_end))
@@ -130,8 +139,8 @@ impl<F: Finder> Search<'_, F> {
     unsafe fn with_reach<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            if self.step > MAX_DENSE_STEP || self.at - self.writer.anchor >= F::PATIENCE * self.step {
-                self.chunk_len = SHORT_CHUNK;
+            if self.step > MAX_DENSE_STEP || self.at - self.writer.anchor >= self.finder.patience() * self.step {
+                self.chunk_len = SHORT_CHUNK.min(3 * self.finder.patience());
                 self.in_registers(
                     isa,
                     #[inline(always)]
@@ -152,6 +161,7 @@ impl<F: Finder> Search<'_, F> {
                 let mut copy = *self;
                 let outcome = work(&mut copy);
                 (self.writer, self.at, self.matches, self.misses) = (copy.writer, copy.at, copy.matches, copy.misses);
+                self.lead = copy.lead;
                 outcome
             },
         )
@@ -183,7 +193,8 @@ impl<F: Finder> Search<'_, F> {
             },
         )?;
         let ended_in_long_match = self.at > hashes.end + SHORT_CHUNK / 2;
-        self.chunk_len = if ended_in_long_match { SHORT_CHUNK / 4 } else { CHUNK.min(4 * self.chunk_len) };
+        self.lead = if ended_in_long_match { 96 } else { usize::from(self.is_between_runs()) };
+        self.chunk_len = CHUNK.min(4 * self.chunk_len);
         self.misses = 0;
         Ok(())
     }
@@ -250,14 +261,14 @@ impl<F: Finder> Search<'_, F> {
     }
 
     #[inline(always)]
-    unsafe fn repeats<const SPLIT: bool>(&self, from: usize) -> bool {
+    pub(super) unsafe fn repeats<const SPLIT: bool>(&self, from: usize) -> bool {
         // SAFETY: `from < at`, and the caller vouches for 4 bytes at each.
         unsafe { self.view.load32::<SPLIT>(from) == self.view.load32::<false>(self.at) }
     }
 
     /// The match of the current position with `from`. If there cannot be one, moves on.
     #[inline(always)]
-    unsafe fn measure<const SPLIT: bool>(&mut self, isa: impl Isa, from: usize) -> Option<Match> {
+    pub(super) unsafe fn measure<const SPLIT: bool>(&mut self, isa: impl Isa, from: usize) -> Option<Match> {
         let (start, offset) = (self.at, self.at - from);
         if start >= self.stop() || offset == WINDOW {
             rarely();
@@ -271,7 +282,7 @@ impl<F: Finder> Search<'_, F> {
 
     /// Extends a match backwards, writes it, and moves past it.
     #[inline(always)]
-    unsafe fn take<const SPLIT: bool>(&mut self, mut found: Match) -> Result<(), Full> {
+    pub(super) unsafe fn take<const SPLIT: bool>(&mut self, mut found: Match) -> Result<(), Full> {
         if found.end > self.view.end() - LAST_LITERALS {
             rarely();
             found.end = self.view.end() - LAST_LITERALS;

@@ -65,14 +65,18 @@ impl<'a> SingleTable<'a> {
 }
 
 impl Finder for SingleTable<'_> {
-    const PATIENCE: usize = 112;
+    #[inline(always)]
+    fn patience(&self) -> usize {
+        if self.key.is_barren() { 16 } else { 112 }
+    }
 
     fn review(&mut self, view: &View, at: usize, stretch: Yield) {
         let (old_len, is_first) = (self.key.len(), at - view.start() < 2 * FIRST_REVIEW);
         self.key.review(stretch, is_first);
         if self.key.len() != old_len {
             self.hash = KeyHash::new(self.key.len(), self.bits);
-            if is_first {
+            // Where nothing matched, the time is better saved.
+            if is_first && stretch.size_percent() < 99 {
                 self.index(view, at, 1);
             }
         }
