@@ -110,7 +110,7 @@ unsafe fn hash_every_other<const WORDS: usize>(hash: KeyHash<WORDS>, keys: *cons
         let mut sum = _mm256_setzero_si256();
         for word in 0..WORDS {
             let factor = _mm256_set1_epi16(hash.factors[word] as i16);
-            sum = _mm256_add_epi16(sum, _mm256_mullo_epi16(load(keys.add(2 * word)), factor));
+            sum = _mm256_add_epi16(sum, _mm256_mullo_epi16(load(keys.add(hash.place(word))), factor));
         }
         _mm256_srl_epi16(sum, _mm_cvtsi32_si128(hash.shift as i32))
     }

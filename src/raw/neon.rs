@@ -95,7 +95,7 @@ unsafe fn hash_every_other<const WORDS: usize>(hash: KeyHash<WORDS>, keys: *cons
     unsafe {
         let mut sum = vdupq_n_u16(0);
         for word in 0..WORDS {
-            sum = vmlaq_n_u16(sum, vreinterpretq_u16_u8(vld1q_u8(keys.add(2 * word))), hash.factors[word]);
+            sum = vmlaq_n_u16(sum, vreinterpretq_u16_u8(vld1q_u8(keys.add(hash.place(word)))), hash.factors[word]);
         }
         vshlq_u16(sum, vdupq_n_s16(-(hash.shift as i16)))
     }

@@ -47,12 +47,12 @@ impl Isa for Portable {
     #[inline(always)]
     unsafe fn hash_32<const WORDS: usize>(self, hash: KeyHash<WORDS>, keys: *const u8, hashes: *mut u16) {
         // A compiler that sees the loads overlap puts slow shuffles in their place.
-        let word_len = black_box(2);
+        let one = black_box(1);
         let every_other = |first: usize| {
             let mut sums = [0u16; 16];
             for (index, factor) in hash.factors.into_iter().enumerate() {
                 // SAFETY: these are words of the 32 keys that the caller vouches for.
-                let words = unsafe { keys.add(first + word_len * index).cast::<[u16; 16]>().read_unaligned() };
+                let words = unsafe { keys.add(first + one * hash.place(index)).cast::<[u16; 16]>().read_unaligned() };
                 for (sum, word) in sums.iter_mut().zip(words) {
                     *sum = sum.wrapping_add(u16::from_le(word).wrapping_mul(factor));
                 }

@@ -8,7 +8,7 @@ use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
 use super::row::{Row, SPAN, WAYS};
-use crate::block::format::{MAX_OFFSET, MIN_MATCH, WINDOW};
+use crate::block::format::{MAX_OFFSET, WINDOW};
 use crate::raw::{Isa, KEY_READS, KeyHash, View};
 
 const HASH_BITS: u32 = 14;
@@ -249,7 +249,7 @@ impl<'a> Chains<'a> {
         let mut hashes = MaybeUninit::<[u16; BATCH]>::uninit();
         let mut found = MaybeUninit::<[[u32; BATCH]; 2]>::uninit();
         let (hashes, found) = (hashes.as_mut_ptr().cast::<u16>(), found.as_mut_ptr().cast::<u32>());
-        let (hash, rows, start) = (KeyHash::<2>::new(MIN_MATCH, HASH_BITS), self.rows, (first - self.base) as u32);
+        let (hash, rows, start) = (KeyHash::thorough(HASH_BITS), self.rows, (first - self.base) as u32);
         // SAFETY: `count <= BATCH` entries of each buffer are written before they are read, and a
         // hash indexes the initialised rows.
         unsafe {

@@ -37,10 +37,8 @@ impl Sieve {
     #[inline(always)]
     unsafe fn passes<const SPLIT: bool>(&self, view: &View, from: usize) -> bool {
         // SAFETY: both words lie between the oldest position and the byte after the match.
-        unsafe {
-            (view.load32::<SPLIT>(from.wrapping_add(self.places[0])) == self.words[0])
-                | (view.load32::<SPLIT>(from.wrapping_add(self.places[1])) == self.words[1])
-        }
+        let agrees = |side: usize| unsafe { view.load32::<SPLIT>(from.wrapping_add(self.places[side])) == self.words[side] };
+        agrees(0) | agrees(1)
     }
 }
 
@@ -115,7 +113,7 @@ impl Search<'_> {
     /// Improves on `best`, which has had the `first` candidates, as far as the effort allows.
     #[inline(always)]
     pub(super) unsafe fn deepen<const SPLIT: bool>(&mut self, isa: impl Isa, best: &mut Best, first: Three) {
-        if first.last() < self.floor || self.effort.credit == 0 {
+        if first.last() < self.floor {
             return;
         }
         // SAFETY: the current position has a key, and `first` is in the view.
@@ -145,7 +143,7 @@ impl Search<'_> {
     /// `next` are candidates of the position `lead` bytes before the current one.
     #[inline(always)]
     unsafe fn sift_chains<const SPLIT: bool>(&mut self, isa: impl Isa, best: &mut Best, mut next: Three, lead: usize) {
-        let depth = self.effort.depth.min(self.effort.credit);
+        let depth = self.effort.allowance();
         let (mut steps, mut round_steps, mut halfway_len) = (0, FIRST_ROUND, best.longest.len());
         let mut candidates = [MaybeUninit::uninit(); _];
         // SAFETY: each candidate is checked against the sieve's floor, and a round has room for its steps.
@@ -191,7 +189,7 @@ impl Search<'_> {
             let key = view.load32::<false>(at);
             let start = at - view.long_equal_before::<SPLIT>(isa, at, at + 1, MAX_BACKWARD);
             let end = view.long_match_end::<false>(isa, at, at + 1);
-            while steps < (WAYS * self.effort.depth).min(self.effort.credit) && walk.peek() >= self.floor {
+            while steps < WAYS * self.effort.allowance() && walk.peek() >= self.floor {
                 let found = best.longest.around(at);
                 if found.start <= start && found.end >= end {
                     break;

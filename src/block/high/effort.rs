@@ -25,7 +25,7 @@ pub(super) struct Effort {
     pub(super) favors_decoding: bool,
     /// How far inside a match the next search starts.
     pub(super) overlap: usize,
-    pub(super) depth: usize,
+    depth: usize,
     min_depth: usize,
     max_depth: usize,
     /// The least match length that 1024 steps in the second halves of searches must add.
@@ -71,7 +71,7 @@ impl Effort {
             9 => (Careful, 4, 16, 128, 4, 12, 64),
             10 => (Exhaustive, 32, 32, 32, 0, 12, 4),
             11 => (Exhaustive, 128, 128, 128, 0, 16, 6),
-            _ => (Exhaustive, 2048, 2048, 2048, 0, 24, 8),
+            _ => (Exhaustive, 2048, 2048, 2048, 0, 36, 8),
         };
         Self {
             style,
@@ -99,6 +99,12 @@ impl Effort {
             Style::Exhaustive => self,
             _ => Self { depth: self.depth.min(4), min_depth: self.min_depth.min(2), ..self },
         }
+    }
+
+    /// The steps for the next search. It gets only a share of the credit, so that a shortage is spread evenly.
+    #[inline(always)]
+    pub(super) fn allowance(&self) -> usize {
+        self.depth.min(self.credit / 32)
     }
 
     /// Hears of a search, whose second half added `gain` bytes to its match.

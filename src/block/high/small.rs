@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
             copy_exact(block.start(), bytes.add(PADDING), block.len());
             bytes.add(PADDING + block.len()).write_bytes(0, PADDING);
             heads.write_bytes(0, 1 << bits);
-            KeyHash::<2>::new(MIN_MATCH, bits).many(isa, bytes.add(PADDING), links.add(PADDING), stop - PADDING);
+            KeyHash::thorough(bits).many(isa, bytes.add(PADDING), links.add(PADDING), stop - PADDING);
             for at in PADDING..stop {
                 *links.add(at) = heads.add((*links.add(at)).into()).replace(at as u16);
             }
@@ -168,8 +168,13 @@ impl<'a> Search<'a> {
             if from == 0 {
                 return best;
             }
-            let depth = WAYS * (1 + self.effort.depth.min(self.effort.credit));
+            let depth = WAYS * (1 + self.effort.allowance());
             let (mut visited, mut halfway_len) = (1, best.longest.len());
+            let key = self.view.load32::<false>(at);
+            if key == key.rotate_left(8) {
+                self.visit_runs(isa, &mut best, at, depth);
+                return best;
+            }
             while from != 0 && visited < depth {
                 // A candidate that agrees beyond neither end of the longest match adds nothing.
                 let (found, offset) = (best.longest.around(at), at - from);
@@ -186,6 +191,26 @@ impl<'a> Search<'a> {
             self.effort.spend(visited / WAYS, best.longest.len() - halfway_len);
         }
         best
+    }
+
+    /// In a run of one byte, the chain has every position of each earlier run. One is enough: that
+    /// which makes the two runs end in the same place.
+    #[inline(always)]
+    unsafe fn visit_runs(&mut self, isa: impl Isa, best: &mut Best, at: usize, depth: usize) {
+        // SAFETY: a link is 0 or an earlier position of the block, and the runs are cut at its start.
+        unsafe {
+            let beyond_key = (self.view.long_match_end::<false>(isa, at, at + 1) - at).saturating_sub(MIN_MATCH);
+            let (mut from, mut visited) = (usize::from(*self.links.add(at)), 0);
+            while from != 0 && visited < depth {
+                let earlier = self.view.long_equal_before::<false>(isa, from, from + 1, from - PADDING);
+                let candidate = from - earlier.min(beyond_key);
+                if !self.effort.favors_decoding || at - candidate >= FAST_OFFSET {
+                    visited += self.consider(isa, best, at, candidate) / 64;
+                }
+                (from, visited) = (usize::from(*self.links.add(from - earlier)), visited + 2 + earlier / 64);
+            }
+            self.effort.spend(visited / WAYS, 0);
+        }
     }
 
     /// Returns the length that was compared.

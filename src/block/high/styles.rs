@@ -6,11 +6,12 @@ use super::chains::{Three, Walk};
 use super::effort::OVERLAP;
 use super::parse::Parser;
 use super::search::Search;
-use crate::block::format::MIN_MATCH;
+use crate::block::format::{MIN_MATCH, Match};
 use crate::raw::Isa;
 
+const RARER: usize = 3;
 /// The quick search looks no further for a match of this length.
-const LONG_ENOUGH: usize = 30;
+const LONG_ENOUGH: usize = 14;
 
 impl Search<'_> {
     /// Keeps one match of a position, and only if it would pay for its sequence.
@@ -24,13 +25,14 @@ impl Search<'_> {
                     let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
                     let found = best.longest.around(at);
                     if (found.end >= self.latest.end + MIN_MATCH) | (found.start <= self.latest.start + 1) {
-                        if found.len() < LONG_ENOUGH {
+                        if (found.len() < LONG_ENOUGH) & (found.end >= self.latest.end + MIN_MATCH) {
                             self.glance::<SPLIT>(isa, &mut best, first);
                         }
                         if best.longest != Longest::NONE {
-                            self.latest = best.longest.around(at);
-                            self.at = self.latest.end - OVERLAP;
-                            parser.offer::<false>(self.latest);
+                            let found = best.longest.around(at);
+                            self.latest = Match { start: found.start.max(self.latest.end), ..found };
+                            self.at = self.rarer_start(found.end - OVERLAP);
+                            parser.offer::<false>(found);
                             continue;
                         }
                     }
@@ -52,7 +54,8 @@ impl Search<'_> {
                 }
                 let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
                 self.deepen::<SPLIT>(isa, &mut best, first);
-                self.at = best.offer(self.at, self.effort.overlap, parser);
+                let next = best.offer(self.at, OVERLAP, parser);
+ self.at = if next > self.at + 1 { self.rarer_start(next) } else { next };
             }
         }
     }
@@ -91,6 +94,18 @@ impl Search<'_> {
                 self.at = best.offer(self.at, MIN_MATCH - 1, parser);
             }
         }
+    }
+
+    /// `next`, or the position before it if that has a much rarer key: its few candidates all reach
+    /// further back into the match, and would lie deep in the other chain.
+    #[inline(always)]
+    unsafe fn rarer_start(&self, next: usize) -> usize {
+        if next >= self.chains.entered() {
+            return next;
+        }
+        // SAFETY: both are in the batch.
+        let span = |at: usize| at - unsafe { self.chains.first_three(at) }.last();
+        next - usize::from(span(next - 1) > RARER * span(next))
     }
 
     /// Whether one of the `first` candidates has the current position's key, or one of the next
