@@ -5,6 +5,12 @@
 use core::mem::MaybeUninit;
 use core::ptr;
 
+use super::{Isa, with_isa};
+
+/// For these lengths glibc uses the string instruction, which starts too slowly for them.
+const MEDIUM_FROM: usize = 2112;
+const MEDIUM_UNTIL: usize = 64 << 10;
+
 #[inline(always)]
 pub(crate) unsafe fn load16(at: *const u8) -> u16 {
     // SAFETY: the caller vouches for 2 bytes.
@@ -76,9 +82,29 @@ pub(crate) unsafe fn copy_exact(from: *const u8, to: *mut u8, len: usize) {
             4..8 => both_ends::<4>(from, to, len),
             8..16 => both_ends::<8>(from, to, len),
             16..=32 => both_ends::<16>(from, to, len),
+            MEDIUM_FROM..MEDIUM_UNTIL if from.addr().abs_diff(to.addr()) >= len => copy_medium(from, to, len),
             _ => ptr::copy(from, to, len),
         }
     }
+}
+
+/// For ranges that are apart and at least 64 bytes long.
+#[inline(never)]
+unsafe fn copy_medium(from: *const u8, to: *mut u8, len: usize) {
+    with_isa!(|isa| isa.compile(
+        #[inline(always)]
+        // SAFETY: every copy lies inside the `len` bytes.
+        move || unsafe {
+            copy::<32>(from, to);
+            let mut done = 32 - to.addr() % 32;
+            while done + 64 < len {
+                copy::<32>(from.add(done), to.add(done));
+                copy::<32>(from.add(done + 32), to.add(done + 32));
+                done += 64;
+            }
+            copy::<64>(from.add(len - 64), to.add(len - 64));
+        }
+    ))
 }
 
 /// How many bytes two little-endian words share at their front, given their XOR.

@@ -14,6 +14,10 @@ pub(super) const OUTPUT_MARGIN: usize = 40;
 /// The longest match that its token describes alone.
 pub(super) const SHORT_MATCH: usize = MIN_MATCH + EXTENDED - 1;
 
+/// Beyond these, the C library's copies are worth their call.
+const LONGEST_MATCH: usize = 1 << 10;
+const LONGEST_LITERALS: usize = 256 << 10;
+
 /// A [`Cursor`] as pointers, with the limits up to which a short sequence needs no other check.
 ///
 /// While [`Self::is_open`], `INPUT_MARGIN` bytes are readable at `token`, and `OUTPUT_MARGIN` bytes
@@ -43,7 +47,8 @@ impl Cursor<'_> {
     #[inline(always)]
     pub(super) fn wide_sequences(&mut self, isa: impl Isa, scratch_end: usize) {
         let Some(mut lane) = self.lane(scratch_end) else { return };
-        if self.input.get_array(self.read).is_some_and(|[token, more]| token >= 0xF0 && more == 255) {
+        // A block that starts with many literals may well have nothing else.
+        if self.read == 0 && self.input.get_array(0).is_some_and(|[token, more]| token >= 0xF0 && more == 255) {
             return;
         }
         if self.external.is_empty() || self.written >= MAX_OFFSET {
@@ -143,11 +148,10 @@ impl Lane {
             } else {
                 rarely();
                 if len > SHORT_MATCH {
-                    len += usize::from(*next);
-                    next = next.add(1);
+                    (len, next) = self.extended(len, next, LONGEST_MATCH)?;
                     observer.long_match(len);
                 }
-                if len == SHORT_MATCH + 256 || len + 32 > readable || to.addr() + len > self.last_to.addr() {
+                if len + 32 > readable || to.addr() + len > self.last_to.addr() {
                     return None;
                 }
                 match offset {
@@ -163,18 +167,34 @@ impl Lane {
         Some(())
     }
 
-    /// Copies literals with one length byte. Returns their length and the address after them.
+    /// Adds the length bytes from `at` on to `len`, unless they pass `limit` or come near the input's end.
+    /// Also returns the address after them.
+    #[inline(always)]
+    unsafe fn extended(&self, mut len: usize, mut at: *const u8, limit: usize) -> Option<(usize, *const u8)> {
+        // SAFETY: the caller vouches for the first byte, and the others are before the last token.
+        unsafe {
+            while *at == 255 {
+                if at >= self.last_token || len > limit {
+                    return None;
+                }
+                (len, at) = (len + 255, at.add(1));
+            }
+            Some((len + usize::from(*at), at.add(1)))
+        }
+    }
+
+    /// Copies literals with length bytes. Returns their length and the address after them.
     #[inline(always)]
     unsafe fn long_literals(&self) -> Option<(usize, *const u8)> {
         // SAFETY: the lane is open, and the copy is checked to leave both margins, with 8 bytes
         // more where the input's is less than the overshoot.
         unsafe {
-            let len = EXTENDED + usize::from(*self.token.add(1));
-            if len == EXTENDED + 255 || len + 10 > self.input_left() || self.to.addr() + len > self.last_to.addr() {
+            let (len, literals) = self.extended(EXTENDED, self.token.add(1), LONGEST_LITERALS)?;
+            if len + 8 > self.last_token.addr().saturating_sub(literals.addr()) || len > self.last_to.addr() - self.to.addr() {
                 return None;
             }
-            copy_rounded_up::<32>(self.token.add(2), self.to, len);
-            Some((len, self.token.add(2 + len)))
+            copy_rounded_up::<32>(literals, self.to, len);
+            Some((len, literals.add(len)))
         }
     }
 

@@ -93,13 +93,13 @@ impl<'a> DoubleTable<'a> {
 impl Finder for DoubleTable<'_> {
     #[inline(always)]
     fn patience(&self) -> usize {
-        400
+        512
     }
 
-    /// A try costs twice what it does at level 1, so incompressible data gets fewer.
+    /// It grows slowly at first, since a sorted column has few matches, and only between neighbours.
     #[inline(always)]
-    fn extra_stride(literals: usize) -> usize {
-        literals >> 9
+    fn stride(literals: usize, misses: usize) -> usize {
+        (literals >> 9) + misses.saturating_sub(384) / 2
     }
 
     #[inline(always)]
@@ -133,7 +133,7 @@ impl Finder for DoubleTable<'_> {
         let key = view.bytes(at, KEY_READS);
         // SAFETY: the caller vouches for the key.
         unsafe {
-            self.replace(LONG, self.long.one(key), at);
+            self.last_long = self.replace(LONG, self.long.one(key), at);
             self.replace(SHORT, self.short.one(key), at)
         }
     }

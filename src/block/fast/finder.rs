@@ -58,11 +58,8 @@ pub(super) trait Finder: Copy {
     /// After so many literals the data looks incompressible, and the search starts to skip.
     fn patience(&self) -> usize;
 
-    /// How much further to skip after so many literals.
-    #[inline(always)]
-    fn extra_stride(_literals: usize) -> usize {
-        0
-    }
+    /// How far to skip once that has run out, after so many literals and so many tries in vain.
+    fn stride(literals: usize, misses: usize) -> usize;
 
     /// Hears what the stretch that ends at `at` came to.
     fn review(&mut self, _view: &View, _at: usize, _stretch: Yield) {}

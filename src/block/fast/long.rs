@@ -49,7 +49,7 @@ impl<F: Finder> Search<'_, F> {
                     cost = RUN_COST;
                 } else if !self.repeats::<SPLIT>(from) {
                     self.at += 1;
-                } else if let Some(found) = self.measure::<SPLIT>(isa, from) {
+                } else if let Some(found) = self.measure::<SPLIT>(isa, self.finder.prefer::<R, SPLIT>(&self.view, start, from)) {
                     self.take::<SPLIT>(found)?;
                     self.finder.exchange_unprepared(&self.view, start + 1);
                     if self.at < self.stop() {

@@ -13,7 +13,7 @@ use crate::block::writer::{Full, Overflow, Writer};
 use crate::raw::{Isa, KEY_READS, Output, View, rarely};
 
 /// While skipping, the step grows by one after `1 << SKIP_SHIFT` misses.
-const SKIP_SHIFT: u32 = 4;
+pub(super) const SKIP_SHIFT: u32 = 4;
 /// With a longer step than this, hashing every position costs more than it saves.
 const MAX_DENSE_STEP: usize = 24;
 /// The length of a chunk where much of a full one might be hashed in vain.
@@ -233,16 +233,17 @@ impl<F: Finder> Search<'_, F> {
     #[inline(always)]
     unsafe fn sparse<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
         let until = until.min(self.writer.horizon().saturating_add(1));
-        // A search that has run out of patience starts where one that had skipped would be by now.
         let is_waiting = self.step <= MAX_DENSE_STEP;
-        let first_stride = self.step + if is_waiting { 5 } else { 0 };
         // SAFETY: keys before `stop` are in the block, and `R` holds up to `until`.
         unsafe {
             while self.at < until {
                 let from = R::candidate(&self.view, self.at, self.finder.exchange_unprepared(&self.view, self.at));
                 if !self.repeats::<SPLIT>(from) {
-                    let growth = (self.misses >> SKIP_SHIFT) + F::extra_stride(self.at - self.writer.anchor);
-                    self.at += if self.misses < 2 { 1 } else { first_stride + growth };
+                    let growth = match is_waiting {
+                        true => F::stride(self.at - self.writer.anchor, self.misses),
+                        false => self.misses >> SKIP_SHIFT,
+                    };
+                    self.at += if self.misses < 2 { 1 } else { self.step + growth };
                     self.misses += 1;
                     continue;
                 }

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use super::Table;
 use super::finder::{Finder, Hashes, Reach};
 use super::key::{KeyChoice, Yield};
-use super::scan::FIRST_REVIEW;
+use super::scan::{FIRST_REVIEW, SKIP_SHIFT};
 use crate::block::format::Match;
 use crate::raw::{Isa, KEY_READS, KeyHash, View};
 
@@ -68,6 +68,12 @@ impl Finder for SingleTable<'_> {
     #[inline(always)]
     fn patience(&self) -> usize {
         if self.key.is_barren() { 16 } else { 112 }
+    }
+
+    /// It starts where a search that had skipped all along would be by now.
+    #[inline(always)]
+    fn stride(_: usize, misses: usize) -> usize {
+        5 + (misses >> SKIP_SHIFT)
     }
 
     fn review(&mut self, view: &View, at: usize, stretch: Yield) {

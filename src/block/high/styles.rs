@@ -7,11 +7,10 @@ use super::effort::OVERLAP;
 use super::parse::Parser;
 use super::search::Search;
 use crate::block::format::{MIN_MATCH, Match};
-use crate::raw::Isa;
+use crate::raw::{Isa, rarely};
 
-const RARER: usize = 3;
 /// The quick search looks no further for a match of this length.
-const LONG_ENOUGH: usize = 14;
+const LONG_ENOUGH: usize = 10;
 
 impl Search<'_> {
     /// Keeps one match of a position, and only if it would pay for its sequence.
@@ -31,7 +30,7 @@ impl Search<'_> {
                         if best.longest != Longest::NONE {
                             let found = best.longest.around(at);
                             self.latest = Match { start: found.start.max(self.latest.end), ..found };
-                            self.at = self.rarer_start(found.end - OVERLAP);
+                            self.at = self.rarer_start(found.end - OVERLAP, 12);
                             parser.offer::<false>(found);
                             continue;
                         }
@@ -55,7 +54,7 @@ impl Search<'_> {
                 let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
                 self.deepen::<SPLIT>(isa, &mut best, first);
                 let next = best.offer(self.at, OVERLAP, parser);
- self.at = if next > self.at + 1 { self.rarer_start(next) } else { next };
+ self.at = if next > self.at + 1 { self.rarer_start(next, 4) } else { next };
             }
         }
     }
@@ -99,13 +98,17 @@ impl Search<'_> {
     /// `next`, or the position before it if that has a much rarer key: its few candidates all reach
     /// further back into the match, and would lie deep in the other chain.
     #[inline(always)]
-    unsafe fn rarer_start(&self, next: usize) -> usize {
+    unsafe fn rarer_start(&self, next: usize, factor: usize) -> usize {
         if next >= self.chains.entered() {
             return next;
         }
         // SAFETY: both are in the batch.
         let span = |at: usize| at - unsafe { self.chains.first_three(at) }.last();
-        next - usize::from(span(next - 1) > RARER * span(next))
+        if span(next - 1) > factor * span(next) {
+            rarely();
+            return next - 1;
+        }
+        next
     }
 
     /// Whether one of the `first` candidates has the current position's key, or one of the next
