@@ -5,6 +5,7 @@ use core::arch::x86_64::*;
 use core::ffi::CStr;
 
 use super::cpu::{REPEAT_SHUFFLES, whole_periods};
+use super::stripes::{self, Lanes, Stripe, WORD_FACTOR, mix_product};
 use super::{Isa, KeyHash};
 
 cpufeatures::new!(features, "avx2", "bmi1", "bmi2", "lzcnt");
@@ -57,6 +58,33 @@ impl Isa for Vector {
             _mm256_storeu2_m128i(hashes.add(16).cast(), hashes.cast(), low);
             _mm256_storeu2_m128i(hashes.add(24).cast(), hashes.add(8).cast(), high);
         }
+    }
+
+    /// The scalar multiplier is the limit, so vectors take the half of its work that no lane waits for.
+    #[inline(always)]
+    fn mix_stripes(self, mut lanes: Lanes, stripes: &[Stripe]) -> Lanes {
+        let (pairs, rest) = stripes.as_chunks::<2>();
+        lanes = self.compile(
+            #[inline(always)]
+            move || {
+                let mut products = [0u32; 8];
+                for pair in pairs {
+                    // SAFETY: `self` proves AVX2, and a pair and its products have 32 bytes each.
+                    unsafe {
+                        let vector =
+                            _mm256_mullo_epi32(load(pair.as_ptr().cast()), _mm256_set1_epi32(WORD_FACTOR as i32));
+                        _mm256_storeu_si256(products.as_mut_ptr().cast(), vector);
+                    }
+                    // Through memory, the products cost the scalar side nothing.
+                    for (index, product) in products.iter().enumerate() {
+                        // SAFETY: it is a reference.
+                        lanes[index % 4] = mix_product(lanes[index % 4], unsafe { core::ptr::read_volatile(product) });
+                    }
+                }
+                lanes
+            },
+        );
+        if rest.is_empty() { lanes } else { stripes::mix(lanes, rest) }
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use core::ffi::CStr;
 
 use super::KeyHash;
+use super::stripes::{self, Lanes, Stripe};
 
 /// One implementation of the vector routines. All of them give the same results.
 ///
@@ -12,6 +13,10 @@ pub(crate) trait Isa: Copy {
     /// Whether the loops in x86-64 assembly may run.
     #[cfg(avx2_path)]
     const HAS_AVX2: bool = false;
+
+    /// Whether the loops that gain least from it also get a version for contiguous history. On most
+    /// CPUs the portable path never runs, and is only weight.
+    const IS_VECTOR: bool = true;
 
     /// Runs `work` as a function of its own, compiled with this set's instructions.
     ///
@@ -36,6 +41,12 @@ pub(crate) trait Isa: Copy {
     /// # Safety
     /// `31 + KEY_READS` bytes are readable at `keys`, and 32 values writable at `hashes`.
     unsafe fn hash_32<const WORDS: usize>(self, hash: KeyHash<WORDS>, keys: *const u8, hashes: *mut u16);
+
+    /// Takes stripes into the lanes of XXH32.
+    #[inline(always)]
+    fn mix_stripes(self, lanes: Lanes, stripes: &[Stripe]) -> Lanes {
+        stripes::mix(lanes, stripes)
+    }
 
     /// Continues the `period` bytes before `to` for `len` bytes, and may write 32 more.
     ///

@@ -4,6 +4,7 @@ mod cpu;
 mod hash;
 mod portable;
 mod span;
+pub(crate) mod stripes;
 #[cfg(vector_path)]
 #[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
 #[cfg_attr(target_arch = "aarch64", path = "neon.rs")]

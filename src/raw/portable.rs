@@ -12,6 +12,7 @@ pub(crate) struct Portable;
 
 impl Isa for Portable {
     const NAME: &'static CStr = c"portable";
+    const IS_VECTOR: bool = false;
 
     #[inline(never)]
     fn compile<R>(self, work: impl FnOnce() -> R) -> R {

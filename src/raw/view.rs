@@ -250,7 +250,14 @@ impl View<'_> {
 
     /// Completes the counts that are unknown, in a function that all its callers share.
     #[inline(always)]
-    unsafe fn equal_far_around<const SPLIT: bool>(self, isa: impl Isa, from: usize, at: usize, (before, after): (usize, usize), limit: usize) -> (usize, usize) {
+    unsafe fn equal_far_around<const SPLIT: bool>(
+        self,
+        isa: impl Isa,
+        from: usize,
+        at: usize,
+        (before, after): (usize, usize),
+        limit: usize,
+    ) -> (usize, usize) {
         isa.compile(
             #[inline(always)]
             // SAFETY: the caller's promise is passed on.

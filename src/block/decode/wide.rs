@@ -190,7 +190,9 @@ impl Lane {
         // more where the input's is less than the overshoot.
         unsafe {
             let (len, literals) = self.extended(EXTENDED, self.token.add(1), LONGEST_LITERALS)?;
-            if len + 8 > self.last_token.addr().saturating_sub(literals.addr()) || len > self.last_to.addr() - self.to.addr() {
+            if len + 8 > self.last_token.addr().saturating_sub(literals.addr())
+                || len > self.last_to.addr() - self.to.addr()
+            {
                 return None;
             }
             copy_rounded_up::<32>(literals, self.to, len);

@@ -38,29 +38,49 @@ impl<F: Finder> Search<'_, F> {
     /// `R` holds up to `until`, which is not past the stop.
     #[inline(always)]
     pub(super) unsafe fn long<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
-        // SAFETY: the keys before the stop are in the block.
-        unsafe {
-            while self.at < until && self.lead > 0 {
-                let start = self.at;
-                let from = R::candidate(&self.view, start, self.finder.exchange_unprepared(&self.view, start));
-                let mut cost = MISS_COST;
-                if self.is_run(start) && start + 1 < self.stop() {
-                    self.take::<SPLIT>(self.run::<SPLIT>(isa, from))?;
-                    cost = RUN_COST;
-                } else if !self.repeats::<SPLIT>(from) {
-                    self.at += 1;
-                } else if let Some(found) = self.measure::<SPLIT>(isa, self.finder.prefer::<R, SPLIT>(&self.view, start, from)) {
-                    self.take::<SPLIT>(found)?;
-                    self.finder.exchange_unprepared(&self.view, start + 1);
-                    if self.at < self.stop() {
-                        self.finder.exchange_unprepared(&self.view, self.at - 2);
-                    }
-                    cost = MATCH_COST;
+        self.in_registers(
+            isa,
+            #[inline(always)]
+            |search| {
+                while search.at < until && search.lead > 0 {
+                    let start = search.at;
+                    // SAFETY: the caller's promise is passed on.
+                    let cost = unsafe { search.try_position::<R, SPLIT>(isa)? };
+                    search.lead = (search.lead + search.at - start).saturating_sub(cost).min(MAX_LEAD);
                 }
-                self.lead = (self.lead + self.at - start).saturating_sub(cost).min(MAX_LEAD);
+                Ok(())
+            },
+        )
+    }
+
+    /// Moves past the current position or its match, and returns the cost of that.
+    #[inline(always)]
+    unsafe fn try_position<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa) -> Result<usize, Full> {
+        let start = self.at;
+        // SAFETY: the keys before the stop are in the block, and `R` holds here.
+        unsafe {
+            let from = R::candidate(&self.view, start, self.finder.exchange_unprepared(&self.view, start));
+            let is_run = self.is_run(start) && start + 1 < self.stop();
+            let found = if is_run {
+                self.run::<SPLIT>(isa, from)
+            } else if !self.repeats::<SPLIT>(from) {
+                self.at += 1;
+                return Ok(MISS_COST);
+            } else {
+                let from = self.finder.prefer::<R, SPLIT>(&self.view, start, from);
+                let Some(found) = self.measure::<SPLIT>(isa, from) else { return Ok(MISS_COST) };
+                found
+            };
+            self.take::<SPLIT>(found)?;
+            if is_run {
+                return Ok(RUN_COST);
+            }
+            if self.at < self.stop() {
+                self.finder.exchange_unprepared(&self.view, start + 1);
+                self.finder.exchange_unprepared(&self.view, self.at - 2);
             }
         }
-        Ok(())
+        Ok(MATCH_COST)
     }
 
     /// The match for the run at the current position. Its candidate is mostly a run of another length,

@@ -111,7 +111,7 @@ impl<F: Finder> Search<'_, F> {
 
     /// Searches towards `until` for as long as one loop suits.
     #[inline(always)]
-    fn advance(&mut self, isa: impl Isa, opening: bool, until: usize) -> Result<(), Full> {
+    fn advance<I: Isa>(&mut self, isa: I, opening: bool, until: usize) -> Result<(), Full> {
         // Extending a match backwards reads 8 bytes, which must not cross into external history.
         let settled = self.view.seam() + WINDOW + if self.view.oldest() < self.view.seam() { 8 } else { 0 };
         let opening_end = self.view.start() + WINDOW - GROUP;
@@ -119,9 +119,10 @@ impl<F: Finder> Search<'_, F> {
         unsafe {
             if self.lead > 0 {
                 self.chunk_len = SHORT_CHUNK / 4;
-                match self.at >= settled {
-                    true => self.in_registers(isa, #[inline(always)] |search| search.long::<Settled, false>(isa, until)),
-                    false => self.in_registers(isa, #[inline(always)] |search| search.long::<Anywhere, true>(isa, until.min(settled))),
+                let until = if self.at < settled { until.min(settled) } else { until };
+                match I::IS_VECTOR && self.at >= settled {
+                    true => self.long::<Settled, false>(isa, until),
+                    false => self.long::<Anywhere, true>(isa, until),
                 }
             } else if self.at >= settled {
                 self.with_reach::<Settled, false>(isa, until)
@@ -154,7 +155,7 @@ impl<F: Finder> Search<'_, F> {
 
     /// Runs a hot loop on a copy of the search, which the compiler can take apart.
     #[inline(always)]
-    fn in_registers<T>(&mut self, isa: impl Isa, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn in_registers<T>(&mut self, isa: impl Isa, work: impl FnOnce(&mut Self) -> T) -> T {
         isa.compile(
             #[inline(always)]
             || {

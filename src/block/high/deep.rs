@@ -37,7 +37,8 @@ impl Sieve {
     #[inline(always)]
     unsafe fn passes<const SPLIT: bool>(&self, view: &View, from: usize) -> bool {
         // SAFETY: both words lie between the oldest position and the byte after the match.
-        let agrees = |side: usize| unsafe { view.load32::<SPLIT>(from.wrapping_add(self.places[side])) == self.words[side] };
+        let agrees =
+            |side: usize| unsafe { view.load32::<SPLIT>(from.wrapping_add(self.places[side])) == self.words[side] };
         agrees(0) | agrees(1)
     }
 }

@@ -70,7 +70,7 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn stretch(&mut self, isa: impl Isa, stop: usize, parser: &mut Parser) {
+    fn stretch<I: Isa>(&mut self, isa: I, stop: usize, parser: &mut Parser) {
         let first = self.at;
         if first >= self.view.seam().max(self.chains.underlay_end()) + MAX_OFFSET + MAX_BACKWARD {
             self.view = self.view.without_external();
@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
         let until = stop.min(self.chains.entered());
         // SAFETY: the positions before `until` are entered, and `SPLIT` is left out only where it may be.
         unsafe {
-            if !is_young && self.view.oldest() == self.view.seam() && self.chains.underlay_end() == 0 {
+            if I::IS_VECTOR && !is_young && self.view.oldest() == self.view.seam() && self.chains.underlay_end() == 0 {
                 self.search::<false>(isa, until.min(self.view.end() - 32), parser);
             }
             self.search::<true>(isa, until, parser);

@@ -54,7 +54,7 @@ impl Search<'_> {
                 let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
                 self.deepen::<SPLIT>(isa, &mut best, first);
                 let next = best.offer(self.at, OVERLAP, parser);
- self.at = if next > self.at + 1 { self.rarer_start(next, 4) } else { next };
+                self.at = if next > self.at + 1 { self.rarer_start(next, 4) } else { next };
             }
         }
     }
