@@ -327,6 +327,23 @@ impl View<'_> {
         done.min(limit)
     }
 
+    /// Where position 0 would be, seen from the external part.
+    #[cfg(avx2_path)]
+    pub(crate) fn external_origin(&self) -> *const u8 {
+        self.external
+    }
+
+    /// The three bytes on either side of the seam, with 0 for those that the view lacks.
+    #[cfg(avx2_path)]
+    #[inline(always)]
+    pub(crate) fn around_seam(&self) -> [u8; 6] {
+        core::array::from_fn(|index| match (self.seam + index).checked_sub(3) {
+            // SAFETY: the position is in the view.
+            Some(at) if (self.oldest..self.end).contains(&at) => unsafe { self.gather(at, 1) as u8 },
+            _ => 0,
+        })
+    }
+
     /// The same view without the history that is not contiguous with the block.
     pub(crate) fn without_external(self) -> Self {
         Self { oldest: self.seam, ..self }

@@ -21,10 +21,21 @@ fn each_level_is_smaller_than_the_last_and_about_the_references() {
 }
 
 #[test]
+fn columns_and_runs_are_about_as_small_as_the_references() {
+    for kind in [Kind::Integers, Kind::Floats, Kind::Samples, Kind::Prices, Kind::Sorted, Kind::Runs] {
+        let content = sample(kind, 1 << 20);
+        for level in [1, 2, 3, 6, 9] {
+            let [ours, theirs] = [release(), reference()].map(|api| api.compress(level, &content).len());
+            assert!(ours * 100 <= theirs * 102, "{kind:?} at level {level}: {ours} against {theirs}");
+        }
+    }
+}
+
+#[test]
 fn small_blocks_are_about_as_small_as_the_references() {
     for (level, len) in [1, 3, 9, 12].into_iter().flat_map(|level| [300, 4096, 16_384, 16_385].map(|len| (level, len)))
     {
-        for kind in [Kind::Words, Kind::Records, Kind::Integers, Kind::Floats] {
+        for kind in [Kind::Words, Kind::Records, Kind::Integers, Kind::Floats, Kind::Runs] {
             let content = sample(kind, 66_000);
             let size = |api: &Api| content.chunks(len).map(|block| api.compress(level, block).len()).sum::<usize>();
             assert!(size(release()) * 100 <= size(reference()) * 102, "{kind:?} at level {level}, {len} bytes each");

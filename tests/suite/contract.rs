@@ -104,7 +104,7 @@ fn the_bytes_do_not_depend_on_how_often_a_state_was_reset() {
 
 #[test]
 fn the_bytes_do_not_depend_on_whether_a_dictionary_touches_the_input() {
-    for kind in [Kind::Words, Kind::Patchwork, Kind::BrokenRuns, Kind::Zeros] {
+    for kind in [Kind::Words, Kind::Patchwork, Kind::BrokenRuns, Kind::Runs, Kind::Zeros] {
         let joined = sample(kind, 150_000);
         for (level, split) in LEVELS.into_iter().flat_map(|level| [(level, 40), (level, 70_000)]) {
             let (prefix, content) = joined.split_at(split);

@@ -134,3 +134,16 @@ fn a_frame_goes_through_one_byte_at_a_time() {
         assert!(rest.is_empty() && decoded == content);
     });
 }
+
+#[test]
+fn checksums_are_xxh32_at_every_length() {
+    let content = sample(Kind::Noise, 70_100);
+    let info = FrameInfo { content_checksum: 1, block_checksums: 1, ..FrameInfo::default() };
+    each_build(|api| {
+        for len in (1..100).chain([4095, 65_535, 65_537, 70_100]) {
+            let frame = api.frame(&content[..len], &Preferences { info, ..Preferences::default() });
+            assert_eq!(frame[frame.len() - 4..], xxh32(&content[..len], 0).to_le_bytes(), "{len} bytes");
+            assert!(reference().unframe(&frame, &[]).as_deref() == Ok(&content[..len]), "{len} bytes");
+        }
+    });
+}

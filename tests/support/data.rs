@@ -8,8 +8,16 @@ pub(crate) enum Kind {
     Records,
     Noise,
     Zeros,
+    /// One run of a byte after another, some of them alike.
+    Runs,
     Integers,
     Floats,
+    /// Noisy 16-bit samples.
+    Samples,
+    /// A random walk in cents, as doubles.
+    Prices,
+    /// Rising 32-bit integers, of which few are equal.
+    Sorted,
     /// Copies and literals of every length, from every distance.
     Patchwork,
     TwoLetters,
@@ -23,7 +31,7 @@ impl Kind {
     /// Those that make a match finder work hardest.
     pub(crate) const HOSTILE: [Self; 5] =
         [Self::TwoLetters, Self::FourLetters, Self::Fibonacci, Self::BrokenRuns, Self::ShortPeriods];
-    pub(crate) const ALL: [Self; 14] = {
+    pub(crate) const ALL: [Self; 17] = {
         use Kind::*;
         [
             Words,
@@ -31,6 +39,9 @@ impl Kind {
             Records,
             Noise,
             Zeros,
+            Runs,
+            Samples,
+            Prices,
             Integers,
             Floats,
             Patchwork,
@@ -50,7 +61,7 @@ pub(crate) fn sample(kind: Kind, len: usize) -> Vec<u8> {
 
 pub(crate) fn generate(kind: Kind, len: usize, rng: &mut Rng) -> Vec<u8> {
     let mut data: Vec<u8> = Vec::with_capacity(len + 1024);
-    let mut fibonacci = (1, 2);
+    let (mut fibonacci, mut level) = ((1, 2), 100_000i32);
     while data.len() < len {
         match kind {
             Kind::Words => word(&mut data, rng),
@@ -61,6 +72,19 @@ pub(crate) fn generate(kind: Kind, len: usize, rng: &mut Rng) -> Vec<u8> {
             }
             Kind::Noise => data.extend(rng.u64(..).to_le_bytes()),
             Kind::Zeros => data.resize(len, 0),
+            Kind::Runs => {
+                let (run, bytes) = if rng.u8(..8) == 0 { (40, 3) } else { (any_magnitude(rng, 10), 255) };
+                data.resize(data.len() + run, rng.u8(..=bytes));
+            }
+            Kind::Samples => data.extend((0..4).map(|_| rng.u16(..170)).sum::<u16>().to_le_bytes()),
+            Kind::Prices => {
+                level += rng.i32(-50..=50);
+                data.extend((f64::from(level) / 100.0).to_le_bytes());
+            }
+            Kind::Sorted => {
+                level += rng.i32(0..20);
+                data.extend(level.to_le_bytes());
+            }
             Kind::Integers => data.extend((any_magnitude(rng, 12) as u32).to_le_bytes()),
             Kind::Floats => data.extend((f64::from(rng.u32(..5000)) / 100.0).to_le_bytes()),
             Kind::Patchwork => {

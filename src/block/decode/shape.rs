@@ -88,7 +88,7 @@ impl Lane {
     #[inline(always)]
     fn survey(&mut self, isa: impl Isa, plan: &mut Plan) {
         plan.until = self.token.addr().saturating_add(STRETCH);
-        if self.input_left() < WORTH_A_SURVEY {
+        if self.last_token.addr().saturating_sub(self.token.addr()) < WORTH_A_SURVEY {
             return;
         }
         let mut survey = Survey::default();

@@ -103,11 +103,6 @@ impl Lane {
         self.token <= self.last_token && self.to <= self.last_to
     }
 
-    #[inline(always)]
-    pub(super) fn input_left(&self) -> usize {
-        self.last_token.addr().saturating_sub(self.token.addr())
-    }
-
     /// Runs until no match can reach the external history any more.
     #[inline(always)]
     fn run_with_external(&mut self, isa: impl Isa) {

@@ -24,6 +24,12 @@ struct Frame {
     last_long_compare: usize,
     step: usize,
     matches: usize,
+    /// The rest serves a history in two parts.
+    seam: usize,
+    /// Where position 0 would be, seen from the external part, and from a copy of the keys that cross the seam.
+    external: *const u8,
+    bridge: *const u8,
+    offset: usize,
 }
 
 impl<F: Finder> Search<'_, F> {
@@ -31,35 +37,43 @@ impl<F: Finder> Search<'_, F> {
     /// A hit that needs more care stops it early: then it returns that position's candidate.
     ///
     /// # Safety
-    /// The CPU has AVX2, BMI1, BMI2 and LZCNT. `hashes` is prepared, and `R`, which is not `Anywhere`,
-    /// holds for it.
+    /// The CPU has AVX2, BMI1, BMI2 and LZCNT. `hashes` is prepared, and `R` holds for it.
     #[inline(always)]
-    pub(super) unsafe fn run_avx2<R: Reach>(&mut self, hashes: Hashes) -> Option<usize> {
+    pub(super) unsafe fn run_avx2<R: Reach, const SPLIT: bool>(&mut self, hashes: Hashes) -> Option<usize> {
         let (table, enters_second) = self.finder.as_single_table()?;
         // SAFETY: the caller's promise is passed on.
         unsafe {
+            if SPLIT {
+                let suits = R::IS_SETTLED && enters_second && self.at >= self.view.seam() + 8;
+                return if suits { self.run_table::<R, true, false, true>(table, hashes) } else { None };
+            }
             match (self.step, enters_second) {
-                (1, true) => self.run_table::<R, false, true>(table, hashes),
-                (1, false) => self.run_table::<R, false, false>(table, hashes),
-                _ => self.run_table::<R, true, false>(table, hashes),
+                (1, true) => self.run_table::<R, false, false, true>(table, hashes),
+                (1, false) => self.run_table::<R, false, false, false>(table, hashes),
+                _ => self.run_table::<R, false, true, false>(table, hashes),
             }
         }
     }
 
     #[inline(always)]
-    unsafe fn run_table<R: Reach, const STEPS: bool, const ENTERS_SECOND: bool>(
+    unsafe fn run_table<R: Reach, const SPLIT: bool, const STEPS: bool, const ENTERS_SECOND: bool>(
         &mut self,
         table: *mut u16,
         hashes: Hashes,
     ) -> Option<usize> {
         // No sequence of the loop is longer than its input, so a limit on that keeps the output's too.
         let fits = self.writer.anchor.saturating_add(self.writer.room()).saturating_sub(OUTPUT_MARGIN);
+        let bridge = if SPLIT { self.view.around_seam() } else { [0; 6] };
         let mut frame = Frame {
             groups_end: hashes.end.min(self.view.end() - INPUT_MARGIN - (GROUP - 2)).min(fits),
             last_entered_end: hashes.end,
             last_long_compare: self.view.end() - LAST_LITERALS - 32,
             step: self.step,
             matches: self.matches,
+            seam: self.view.seam(),
+            external: self.view.external_origin(),
+            bridge: bridge.as_ptr().wrapping_add(3).wrapping_sub(self.view.seam()),
+            offset: 0,
         };
         let from: usize;
         // SAFETY: the loop reads what `dense` reads, within the limits above, and leaves any
@@ -82,6 +96,7 @@ impl<F: Finder> Search<'_, F> {
                 out("ymm0") _,
                 OPENING = const R::IS_OPENING as u8,
                 ENTERS_SECOND = const ENTERS_SECOND as u8,
+                SPLIT = const SPLIT as u8,
                 STEPS = const STEPS as u8,
                 WINDOW = const WINDOW,
                 GROUPS_END = const offset_of!(Frame, groups_end),
@@ -89,6 +104,10 @@ impl<F: Finder> Search<'_, F> {
                 LAST_LONG_COMPARE = const offset_of!(Frame, last_long_compare),
                 STEP = const offset_of!(Frame, step),
                 MATCHES = const offset_of!(Frame, matches),
+                SEAM = const offset_of!(Frame, seam),
+                EXTERNAL = const offset_of!(Frame, external),
+                BRIDGE = const offset_of!(Frame, bridge),
+                OFFSET = const offset_of!(Frame, offset),
                 options(nostack),
             );
         }

@@ -2,7 +2,7 @@
 //
 //   at, anchor, end   positions, which index `bytes` and `hashes`
 //   here              the address of `at`
-//   from              in the opening, the table's entry; later, minus the offset
+//   from              from `here` to the candidate; in the opening, the table's entry
 //   frame             a Frame, with the names in capitals as its fields
 //
 // Nothing but the table changes until a sequence is certain, so a jump to 8 hands its hit back.
@@ -28,6 +28,28 @@
   .endif
 .endm
 
+// Turns the entry in `from` into a position, and leaves in `here` the origin of the part with its key.
+.macro locate
+    sub     {from}, {at}
+    or      {from}, -{WINDOW}
+    mov     {b}, {at}
+    sub     {b}, [{frame} + {SEAM}]
+    mov     {here}, {bytes}
+    add     {b}, {from}
+    cmovs   {here}, [{frame} + {EXTERNAL}]
+    add     {from}, {at}
+    cmp     {b}, -3
+    cmovae  {here}, [{frame} + {BRIDGE}]
+.endm
+
+.macro offset_into register
+  .if {SPLIT}
+    mov     \register, [{frame} + {OFFSET}]
+  .else
+    neg     \register
+  .endif
+.endm
+
 .macro enter_before_end
     movzx   {a:e}, word ptr [{hashes} + 2 * {end} - 4]
     sub     {end}, 2
@@ -45,6 +67,9 @@
     mov     [{table} + 2 * {a}], {at:x}
     .if {OPENING}
     mov     {b:e}, [{bytes} + {from} + {WINDOW}]
+    .elseif {SPLIT}
+    locate
+    mov     {b:e}, [{here} + {from}]
     .else
     lea     {here}, [{bytes} + {at}]
     sub     {from}, {at}
@@ -83,6 +108,21 @@
     xor     {a}, [{bytes} + {at} + 4]
     cmp     {from:e}, 8                     // The 8 bytes before it are not the block's.
     jb      81f
+.elseif {SPLIT}
+    mov     {a}, {at}
+    sub     {a}, {from}
+    mov     [{frame} + {OFFSET}], {a}
+    cmp     {a}, {WINDOW} - 8
+    ja      8f
+    lea     {b}, [{from} - 8]               // All that is compared must be on one side of the seam.
+    sub     {b}, [{frame} + {SEAM}]
+    cmp     {b}, -8 - 256
+    jae     8f
+    mov     {a}, [{here} + {from} + 4]
+    xor     {a}, [{bytes} + {at} + 4]
+    add     {from}, {here}
+    lea     {here}, [{bytes} + {at}]
+    sub     {from}, {here}
 .else
     mov     {a}, [{here} + {from} + 4]
     xor     {a}, [{here} + 4]
@@ -116,7 +156,7 @@
     sub     {a:e}, {from:e}
     mov     [{cursor} + {b} + 1], {a:x}
 .else
-    neg     {from:e}
+    offset_into {from}
     mov     [{cursor} + {b} + 1], {from:x}
 .endif
     lea     {cursor}, [{cursor} + {b} + 3]
@@ -184,7 +224,7 @@
     vmovdqu [{cursor}], ymm0
     add     {cursor}, {b}
 64: shl     {a:e}, 4
-    neg     {from:e}
+    offset_into {from}
     mov     [{cursor}], {from:x}
     lea     {b}, [{end} - 19]
     sub     {b}, {anchor}                   // The match's length byte, or negative.
@@ -222,8 +262,12 @@
 7:  mov     {from}, -1
     jmp     9f
 81: leave_opening
-8:  add     {from}, {at}
+8:  offset_into {from}
+    neg     {from}
+    add     {from}, {at}
 9:
 .purgem extend_backwards
 .purgem leave_opening
+.purgem locate
+.purgem offset_into
 .purgem enter_before_end

@@ -55,6 +55,9 @@ impl Hashes {
 /// An entry is the low 16 bits of a position, and only a hint: whatever it holds names some place
 /// in the last 64 KiB, whose bytes are then compared.
 pub(super) trait Finder: Copy {
+    /// Whether its loops are worth more versions than level 2's.
+    const IS_LEVEL_1: bool = false;
+
     /// After so many literals the data looks incompressible, and the search starts to skip.
     fn patience(&self) -> usize;
 
@@ -117,12 +120,14 @@ pub(super) trait Finder: Copy {
 pub(super) trait Reach {
     #[cfg(avx2_path)]
     const IS_OPENING: bool = false;
+    #[cfg(avx2_path)]
+    const IS_SETTLED: bool = false;
     fn candidate(view: &View, at: usize, entry: u16) -> usize;
 }
 
 /// The first 64 KiB after the table was cleared, where an entry is the position itself.
 pub(super) struct Opening;
-/// 64 KiB of history lie right before the position.
+/// The position has 64 KiB of history.
 pub(super) struct Settled;
 /// The history may be short, or in two parts.
 pub(super) struct Anywhere;
@@ -138,6 +143,9 @@ impl Reach for Opening {
 }
 
 impl Reach for Settled {
+    #[cfg(avx2_path)]
+    const IS_SETTLED: bool = true;
+
     #[inline(always)]
     fn candidate(_: &View, at: usize, entry: u16) -> usize {
         at.wrapping_add(usize::from(entry).wrapping_sub(at) | WINDOW.wrapping_neg())

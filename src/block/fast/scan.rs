@@ -125,11 +125,14 @@ impl<F: Finder> Search<'_, F> {
                     false => self.long::<Anywhere, true>(isa, until),
                 }
             } else if self.at >= settled {
-                self.with_reach::<Settled, false>(isa, until)
-            } else if opening && self.stop().min(self.at + self.chunk_len) <= opening_end {
-                self.with_reach::<Opening, false>(isa, until.min(opening_end))
+                self.with_reach::<Settled, false, I>(isa, until)
+            } else if opening
+                && (I::IS_VECTOR || F::IS_LEVEL_1)
+                && self.stop().min(self.at + self.chunk_len) <= opening_end
+            {
+                self.with_reach::<Opening, false, I>(isa, until.min(opening_end))
             } else {
-                self.with_reach::<Anywhere, true>(isa, until.min(settled))
+                self.with_reach::<Anywhere, true, I>(isa, until.min(settled))
             }
         }
     }
@@ -137,7 +140,7 @@ impl<F: Finder> Search<'_, F> {
     /// # Safety
     /// `R` holds up to `until`, and for the chunk at the current position.
     #[inline(always)]
-    unsafe fn with_reach<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
+    unsafe fn with_reach<R: Reach, const SPLIT: bool, I: Isa>(&mut self, isa: I, until: usize) -> Result<(), Full> {
         // SAFETY: the caller's promise is passed on.
         unsafe {
             if self.step > MAX_DENSE_STEP || self.at - self.writer.anchor >= self.finder.patience() * self.step {
@@ -147,6 +150,8 @@ impl<F: Finder> Search<'_, F> {
                     #[inline(always)]
                     |search| search.sparse::<R, SPLIT>(isa, until),
                 )
+            } else if SPLIT && I::IS_VECTOR && F::IS_LEVEL_1 && self.at >= self.view.oldest() + WINDOW {
+                self.dense::<Settled, true>(isa)
             } else {
                 self.dense::<R, SPLIT>(isa)
             }
@@ -205,9 +210,9 @@ impl<F: Finder> Search<'_, F> {
     #[inline(always)]
     unsafe fn next_hit<R: Reach, const SPLIT: bool, I: Isa>(&mut self, _: I, hashes: Hashes) -> Option<usize> {
         #[cfg(avx2_path)]
-        if I::HAS_AVX2 && !SPLIT {
+        if I::HAS_AVX2 {
             // SAFETY: the vector path proves AVX2 and BMI, and the caller vouches for the rest.
-            let unusual = unsafe { self.run_avx2::<R>(hashes) };
+            let unusual = unsafe { self.run_avx2::<R, SPLIT>(hashes) };
             if unusual.is_some() || self.at >= hashes.end {
                 return unusual;
             }

@@ -65,6 +65,8 @@ impl<'a> SingleTable<'a> {
 }
 
 impl Finder for SingleTable<'_> {
+    const IS_LEVEL_1: bool = true;
+
     #[inline(always)]
     fn patience(&self) -> usize {
         if self.key.is_barren() { 16 } else { 112 }
