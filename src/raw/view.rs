@@ -309,19 +309,22 @@ impl View<'_> {
         let mut done = 0;
         // SAFETY: nothing before `oldest` is read.
         unsafe {
-            while done < limit
-                && from - done >= self.oldest + 32
-                && let Some(there) = self.unbroken::<SPLIT>(from - done - 32, 32)
-                && let Some(here) = self.unbroken::<SPLIT>(at - done - 32, 32)
-            {
-                let len = isa.equal_back_32(there.add(32), here.add(32));
-                done += len;
-                if len < 32 {
-                    return done.min(limit);
+            while done < limit {
+                let (from, at) = (from - done, at - done);
+                if from >= self.oldest + 32
+                    && let Some(there) = self.unbroken::<SPLIT>(from - 32, 32)
+                    && let Some(here) = self.unbroken::<SPLIT>(at - 32, 32)
+                {
+                    let len = isa.equal_back_32(there.add(32), here.add(32));
+                    done += len;
+                    if len < 32 {
+                        break;
+                    }
+                } else if self.gather(from - 1, 1) == self.gather(at - 1, 1) {
+                    done += 1;
+                } else {
+                    break;
                 }
-            }
-            while done < limit && self.gather(from - done - 1, 1) == self.gather(at - done - 1, 1) {
-                done += 1;
             }
         }
         done.min(limit)

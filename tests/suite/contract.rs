@@ -103,6 +103,36 @@ fn the_bytes_do_not_depend_on_how_often_a_state_was_reset() {
 }
 
 #[test]
+fn the_bytes_do_not_depend_on_what_has_left_the_history() {
+    let content = sample(Kind::Words, 2_400_000);
+    let in_two_buffers = |state: &mut State, level, content: &[u8]| -> Vec<_> {
+        let mut buffers = [[0; 8200]; 2];
+        let pieces = content.chunks(8000).enumerate().map(|(index, piece)| {
+            let buffer = &mut buffers[index % 2][..piece.len()];
+            buffer.copy_from_slice(piece);
+            release().compress_next(state.handle(), level, buffer, 9000).unwrap()
+        });
+        pieces.collect()
+    };
+    for level in [3, 6, 10] {
+        let (mut fresh, mut used, mut shared) = (State::new(), State::new(), State::new());
+        blocks_of(release(), &mut used, level, &content[..500_000]);
+        release().reset(fresh.handle(), level);
+        release().reset(used.handle(), level);
+        assert!(in_two_buffers(&mut fresh, level, &content) == in_two_buffers(&mut used, level, &content));
+
+        for dictionary in [1, 4, 7, 8, 65_536].map(|len| &content[100_000..][..len]) {
+            release().load_dictionary(fresh.handle(), level, dictionary);
+            release().load_dictionary(shared.handle(), level, dictionary);
+            release().attach(used.handle(), level, shared.handle());
+            let [loaded, attached] =
+                [&mut fresh, &mut used].map(|state| in_two_buffers(state, level, &content[..40_000]));
+            assert!(loaded == attached, "level {level}, {} bytes", dictionary.len());
+        }
+    }
+}
+
+#[test]
 fn the_bytes_do_not_depend_on_whether_a_dictionary_touches_the_input() {
     for kind in [Kind::Words, Kind::Patchwork, Kind::BrokenRuns, Kind::Runs, Kind::Zeros] {
         let joined = sample(kind, 150_000);

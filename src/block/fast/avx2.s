@@ -166,7 +166,7 @@
     movzx   {a:e}, word ptr [{hashes} + 2 * {at} + 2]
     inc     {at}
     mov     [{table} + 2 * {a}], {at:x}
-    inc     qword ptr [{frame} + {MATCHES}]
+    inc     qword ptr [{frame} + {MATCHES}]  // No review of the other searches reads it.
 .endif
     mov     {at}, {end}
     mov     {anchor}, {end}

@@ -75,7 +75,7 @@ impl Best {
     /// position to search, which is `overlap` bytes before the end of that.
     ///
     /// # Safety
-    /// The parser has room.
+    /// The parser has room, which is for two matches.
     #[inline(always)]
     pub(super) unsafe fn offer(self, at: usize, overlap: usize, parser: &mut Parser) -> usize {
         if self.longest == Longest::NONE {

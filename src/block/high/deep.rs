@@ -17,7 +17,7 @@ use crate::raw::{Isa, View, rarely};
 /// The steps of three candidates that a sieve takes before what passed makes a finer one.
 const FIRST_ROUND: usize = 6;
 const LATER_ROUND: usize = 20;
-/// Comparing so many bytes takes as long as a step.
+/// Measuring a candidate takes as long as a step, and so does comparing this many bytes.
 const BYTES_PER_STEP: usize = 128;
 
 /// The words that reach one byte beyond either end of the longest match. That match covers
@@ -144,12 +144,14 @@ impl Search<'_> {
     /// `next` are candidates of the position `lead` bytes before the current one.
     #[inline(always)]
     unsafe fn sift_chains<const SPLIT: bool>(&mut self, isa: impl Isa, best: &mut Best, mut next: Three, lead: usize) {
-        let depth = self.effort.allowance();
+        let (depth, share) = (self.effort.allowance(), self.effort.share());
         let (mut steps, mut round_steps, mut halfway_len) = (0, FIRST_ROUND, best.longest.len());
+        let mut measuring = 0;
         let mut candidates = [MaybeUninit::uninit(); _];
         // SAFETY: each candidate is checked against the sieve's floor, and a round has room for its steps.
         unsafe {
             while steps < depth
+                && measuring <= share
                 && let Some(sieve) = self.sieve::<SPLIT>(*best, lead, next.0[0])
             {
                 let mut round = Round { candidates: &mut candidates, len: 0, passed: 0 };
@@ -167,16 +169,16 @@ impl Search<'_> {
                     round.sift::<SPLIT>(&sieve, &self.view, c);
                     next = self.chains.next_three::<SPLIT>(next);
                 }
-                let (first_half, mut compared) = (WAYS * (depth / 2).saturating_sub(steps), 0);
+                let first_half = WAYS * (depth / 2).saturating_sub(steps);
                 for (index, from) in round.survivors() {
-                    compared += self.consider::<SPLIT>(isa, best, from + lead);
+                    measuring += 1 + self.consider::<SPLIT>(isa, best, from + lead) / BYTES_PER_STEP;
                     halfway_len = select_unpredictable(index < first_half, best.longest.len(), halfway_len);
                 }
-                steps += round.len.div_ceil(WAYS) + compared / BYTES_PER_STEP;
+                steps += round.len.div_ceil(WAYS);
                 round_steps = LATER_ROUND;
             }
         }
-        self.effort.spend(steps, best.longest.len() - halfway_len);
+        self.effort.spend(steps, measuring, best.longest.len() - halfway_len);
     }
 
     /// Inside a run of one byte, looks for an earlier run that covers it. Also returns how far back

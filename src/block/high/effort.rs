@@ -54,6 +54,7 @@ const LONGEST_PERIOD: usize = 4096;
 const RETRY_AFTER: u32 = 7;
 /// Credit is saved up for this much input at most.
 const SAVINGS: usize = 16 << 10;
+const SMALL_BLOCK_CREDIT: usize = 12;
 /// Input earns a gamble for so many bytes.
 const BYTES_PER_GAMBLE: usize = 64;
 const MAX_GAMBLES: isize = 1024;
@@ -93,25 +94,35 @@ impl Effort {
         }
     }
 
-    /// A small block ends before reviews have found its depth, which is seldom great.
+    /// A small block ends before reviews have found its depth, which is seldom great. Its steps take
+    /// longer and its prose less time, so it earns less.
     pub(super) fn for_small_block(self) -> Self {
+        let credit_per_byte = self.credit_per_byte.min(SMALL_BLOCK_CREDIT);
+        let effort = Self { credit_per_byte, credit: credit_per_byte * FIRST_PERIOD, ..self };
         match self.style {
-            Style::Exhaustive => self,
-            _ => Self { depth: self.depth.min(4), min_depth: self.min_depth.min(2), ..self },
+            Style::Exhaustive => effort,
+            _ => Self { depth: self.depth.min(4), min_depth: self.min_depth.min(2), ..effort },
         }
     }
 
-    /// The steps for the next search. It gets only a share of the credit, so that a shortage is spread evenly.
+    /// The credit for the next search. It gets only a part, so that a shortage is spread evenly.
     #[inline(always)]
-    pub(super) fn allowance(&self) -> usize {
-        self.depth.min(self.credit / 32)
+    pub(super) fn share(&self) -> usize {
+        self.credit / 32
     }
 
-    /// Hears of a search, whose second half added `gain` bytes to its match.
+    /// The steps that it may take.
     #[inline(always)]
-    pub(super) fn spend(&mut self, steps: usize, gain: usize) {
-        self.credit = self.credit.saturating_sub(steps);
-        self.late_steps += steps.saturating_sub(self.depth / 2);
+    pub(super) fn allowance(&self) -> usize {
+        self.depth.min(self.share())
+    }
+
+    /// Hears of a search that took `steps`, and the time of so many more for `measuring`. Its second
+    /// half added `gain` bytes to its match.
+    #[inline(always)]
+    pub(super) fn spend(&mut self, steps: usize, measuring: usize, gain: usize) {
+        self.credit = self.credit.saturating_sub(steps + measuring);
+        self.late_steps += steps.min(self.depth).saturating_sub(self.depth / 2);
         self.gain += gain.min(32);
     }
 

@@ -128,6 +128,10 @@ impl Encoder {
             self.forget(dictionary.position as usize);
             self.underlay_end = self.position - unentered;
             self.progress.entered = self.underlay_end;
+        } else if dictionary.layout != layout::UNINITIALISED && !wants_double {
+            // The first block enters the dictionary, in the batches that loading it would have.
+            self.choose_layout(MAX_LEVEL, DOUBLE_BITS);
+            self.forget(dictionary.position as usize);
         } else {
             return;
         }

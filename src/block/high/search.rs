@@ -31,7 +31,7 @@ pub(super) struct Search<'a> {
     pub(super) effort: Effort,
     /// In the block, and past the view's oldest position.
     pub(super) at: usize,
-    /// The last match that was kept.
+    /// The last match that the quick search kept, from where the one before it ends.
     pub(super) latest: Match,
     /// The oldest candidate. Its link is still its own: later ones are entered ahead of the search.
     pub(super) floor: usize,
@@ -72,7 +72,7 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn stretch<I: Isa>(&mut self, isa: I, stop: usize, parser: &mut Parser) {
         let first = self.at;
-        if first >= self.view.seam().max(self.chains.underlay_end()) + MAX_OFFSET + MAX_BACKWARD {
+        if first > self.view.seam().max(self.chains.underlay_end()) + MAX_OFFSET + MAX_BACKWARD {
             self.view = self.view.without_external();
             self.chains.drop_underlay();
         }

@@ -169,7 +169,7 @@ impl<'a> Search<'a> {
                 return best;
             }
             let depth = WAYS * (1 + self.effort.allowance());
-            let (mut visited, mut halfway_len) = (1, best.longest.len());
+            let (mut visited, mut measuring, mut halfway_len) = (1, 0, best.longest.len());
             let key = self.view.load32::<false>(at);
             if key == key.rotate_left(8) {
                 self.visit_runs(isa, &mut best, at, depth);
@@ -184,11 +184,12 @@ impl<'a> Search<'a> {
                 let differs = |at: usize| self.view.load32::<false>(at) ^ self.view.load32::<false>(at - offset);
                 if differs(found.end + 1 - MIN_MATCH).min(differs(found.start - 1)) == 0 {
                     visited += self.consider(isa, &mut best, at, from) / 64;
+                    measuring += 2;
                     halfway_len = select_unpredictable(2 * visited <= depth, best.longest.len(), halfway_len);
                 }
                 (from, visited) = (link(from), visited + 1);
             }
-            self.effort.spend(visited / WAYS, best.longest.len() - halfway_len);
+            self.effort.spend(visited / WAYS, measuring, best.longest.len() - halfway_len);
         }
         best
     }
@@ -209,7 +210,7 @@ impl<'a> Search<'a> {
                 }
                 (from, visited) = (usize::from(*self.links.add(from - earlier)), visited + 2 + earlier / 64);
             }
-            self.effort.spend(visited / WAYS, 0);
+            self.effort.spend(0, visited, 0);
         }
     }
 

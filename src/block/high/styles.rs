@@ -11,9 +11,12 @@ use crate::raw::{Isa, rarely};
 
 /// The quick search looks no further for a match of this length.
 const LONG_ENOUGH: usize = 10;
+/// How many times rarer a key must be to start a search one byte sooner.
+const QUICK_RARITY: usize = 12;
+const CAREFUL_RARITY: usize = 4;
 
 impl Search<'_> {
-    /// Keeps one match of a position, and only if it would pay for its sequence.
+    /// Keeps one match of a position, if it would pay for its sequence or take the place of the last.
     #[inline(always)]
     pub(super) unsafe fn quick<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
         while self.at < until && parser.has_room() {
@@ -30,7 +33,7 @@ impl Search<'_> {
                         if best.longest != Longest::NONE {
                             let found = best.longest.around(at);
                             self.latest = Match { start: found.start.max(self.latest.end), ..found };
-                            self.at = self.rarer_start(found.end - OVERLAP, 12);
+                            self.at = self.rarer_start(found.end - OVERLAP, QUICK_RARITY);
                             parser.offer::<false>(found);
                             continue;
                         }
@@ -41,6 +44,7 @@ impl Search<'_> {
         }
     }
 
+    /// Keeps two matches of a position, from a search in depth.
     #[inline(always)]
     pub(super) unsafe fn careful<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
         while self.at < until && parser.has_room() {
@@ -54,7 +58,7 @@ impl Search<'_> {
                 let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
                 self.deepen::<SPLIT>(isa, &mut best, first);
                 let next = best.offer(self.at, OVERLAP, parser);
-                self.at = if next > self.at + 1 { self.rarer_start(next, 4) } else { next };
+                self.at = if next > self.at + 1 { self.rarer_start(next, CAREFUL_RARITY) } else { next };
             }
         }
     }
@@ -95,15 +99,19 @@ impl Search<'_> {
         }
     }
 
-    /// `next`, or the position before it if that has a much rarer key: its few candidates all reach
+    /// `next`, or the position before it if its key is `factor` times rarer: its few candidates all reach
     /// further back into the match, and would lie deep in the other chain.
     #[inline(always)]
     unsafe fn rarer_start(&self, next: usize, factor: usize) -> usize {
         if next >= self.chains.entered() {
             return next;
         }
-        // SAFETY: both are in the batch.
-        let span = |at: usize| at - unsafe { self.chains.first_three(at) }.last();
+        let span = |at: usize| {
+            // SAFETY: both are in the batch.
+            let last = unsafe { self.chains.first_three(at) }.last();
+            // What the chains hold before the floor depends on the state's past.
+            at - last.max(self.floor)
+        };
         if span(next - 1) > factor * span(next) {
             rarely();
             return next - 1;
