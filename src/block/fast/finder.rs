@@ -7,7 +7,7 @@ use crate::block::format::{Match, WINDOW};
 use crate::raw::{Isa, View};
 
 /// The most positions that are hashed at a time.
-pub(super) const CHUNK: usize = 1020;
+pub(super) const CHUNK: usize = 2044;
 /// How many positions are tried between two checks for the end of the chunk.
 pub(super) const GROUP: usize = 4;
 /// The last group of a chunk runs over its end, and a finder looks one position further.

@@ -200,7 +200,7 @@ impl<F: Finder> Search<'_, F> {
         )?;
         let ended_in_long_match = self.at > hashes.end + SHORT_CHUNK / 2;
         self.lead = if ended_in_long_match { 96 } else { usize::from(self.is_between_runs()) };
-        self.chunk_len = CHUNK.min(4 * self.chunk_len);
+        self.chunk_len = CHUNK.min(8 * self.chunk_len);
         self.misses = 0;
         Ok(())
     }

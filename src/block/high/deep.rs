@@ -18,7 +18,7 @@ use crate::raw::{Isa, View, rarely};
 const FIRST_ROUND: usize = 6;
 const LATER_ROUND: usize = 20;
 /// Measuring a candidate takes as long as a step, and so does comparing this many bytes.
-const BYTES_PER_STEP: usize = 128;
+const BYTES_PER_STEP: usize = 48;
 
 /// The words that reach one byte beyond either end of the longest match. That match covers
 /// whatever a candidate has that agrees with neither.
