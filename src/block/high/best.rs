@@ -71,6 +71,17 @@ impl Best {
         self.earliest = self.earliest.max(Earliest::new(before, after, offset));
     }
 
+    /// If the longest match starts well after the earliest, others may lie between them. Then the earliest
+    /// alone is kept, and the search from its end finds the rest.
+    #[inline(always)]
+    pub(super) fn without_gap(self, at: usize) -> Self {
+        let earliest = self.earliest.around(at);
+        if earliest.start + MIN_MATCH > self.longest.around(at).start {
+            return self;
+        }
+        Self { longest: Longest::new(at - earliest.start, earliest.end - at, earliest.offset), ..self }
+    }
+
     /// Offers the earliest match around `at`, if it is another one, and the longest. Returns the next
     /// position to search, which is `overlap` bytes before the end of that.
     ///

@@ -7,13 +7,14 @@
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
+use super::parse::MAX_SEARCHES;
 use super::row::{Row, SPAN, WAYS};
 use crate::block::format::{MAX_OFFSET, WINDOW};
 use crate::raw::{Isa, KEY_READS, KeyHash, View};
 
 const HASH_BITS: u32 = 14;
 /// Positions are entered ahead of the search, up to a multiple of this.
-const BATCH: usize = 256;
+const BATCH: usize = MAX_SEARCHES;
 /// As many hashes as one wide comparison takes.
 const GROUP: usize = 16;
 /// How far the base lies before a position at least: out of reach even of its oldest history.

@@ -101,7 +101,7 @@ impl Effort {
         let effort = Self { credit_per_byte, credit: credit_per_byte * FIRST_PERIOD, ..self };
         match self.style {
             Style::Exhaustive => effort,
-            _ => Self { depth: self.depth.min(4), min_depth: self.min_depth.min(2), ..effort },
+            _ => Self { depth: self.depth.min(8), min_depth: self.min_depth.min(2), ..effort },
         }
     }
 

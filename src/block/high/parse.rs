@@ -14,8 +14,8 @@ use crate::block::writer::{Full, Writer};
 use crate::raw::{Isa, View, rarely};
 
 const CAPACITY: usize = 2048;
-/// How many matches may be offered after [`Parser::has_room`].
-pub(super) const MAX_PER_POSITION: usize = 2;
+/// How many searches may offer two matches each after [`Parser::has_room`].
+pub(super) const MAX_SEARCHES: usize = 512;
 /// The node for what has been written. Those below it only save `offer` a bounds check.
 const ROOT: usize = 3;
 /// The longest match without a length byte.
@@ -103,7 +103,7 @@ impl<'a> Parser<'a> {
 
     #[inline(always)]
     pub(super) fn has_room(&self) -> bool {
-        self.top + MAX_PER_POSITION + 1 < CAPACITY
+        self.top + 2 * MAX_SEARCHES + 1 < CAPACITY
     }
 
     /// Whether the path so far, and literals from it up to `at`, overflow an output to be cut.
@@ -131,7 +131,7 @@ impl<'a> Parser<'a> {
     /// Takes a match that ends no sooner than any before it, and has a start where a match may.
     ///
     /// # Safety
-    /// It is one of at most [`MAX_PER_POSITION`] since the parser last had room.
+    /// It is from one of at most [`MAX_SEARCHES`] since the parser last had room.
     #[inline(always)]
     pub(super) unsafe fn offer<const THOROUGH: bool>(&mut self, found: Match) {
         let earliest = (found.start as u32).max(self.node(ROOT).end);

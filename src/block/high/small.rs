@@ -8,7 +8,7 @@ use core::mem::MaybeUninit;
 
 use super::best::Best;
 use super::effort::Effort;
-use super::parse::Parser;
+use super::parse::{MAX_SEARCHES, Parser};
 use super::row::WAYS;
 use super::{FAST_OFFSET, MAX_BACKWARD};
 use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, WINDOW};
@@ -22,7 +22,7 @@ const MAX_HASH_BITS: u32 = 15;
 const PADDING: usize = 32;
 const PADDED_LEN: usize = MAX_LEN + 2 * PADDING;
 /// The effort hears of progress after this much input.
-const STRETCH: usize = 512;
+const STRETCH: usize = MAX_SEARCHES;
 
 #[repr(C)]
 struct Tables {
@@ -124,7 +124,7 @@ impl<'a> Search<'a> {
         let until = self.stop.min(at + STRETCH);
         // SAFETY: `at` is checked, and the parser has room.
         unsafe {
-            while at < until && parser.has_room() {
+            while at < until {
                 at = self.next_linked(isa, at);
                 if at == self.stop {
                     break;

@@ -19,7 +19,7 @@ impl Search<'_> {
     /// Keeps one match of a position, if it would pay for its sequence or take the place of the last.
     #[inline(always)]
     pub(super) unsafe fn quick<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
-        while self.at < until && parser.has_room() {
+        while self.at < until {
             // SAFETY: the caller vouches for the positions before `until`, and the parser has room.
             unsafe {
                 let (at, first) = (self.at, self.chains.first_three(self.at));
@@ -47,7 +47,7 @@ impl Search<'_> {
     /// Keeps two matches of a position, from a search in depth.
     #[inline(always)]
     pub(super) unsafe fn careful<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
-        while self.at < until && parser.has_room() {
+        while self.at < until {
             // SAFETY: the caller vouches for the positions before `until`, and the parser has room.
             unsafe {
                 let first = self.chains.first_three(self.at);
@@ -66,7 +66,7 @@ impl Search<'_> {
     /// Searches from the last four bytes of each match, and so finds every one that reaches further.
     #[inline(always)]
     pub(super) unsafe fn exhaustive<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
-        while self.at < until && parser.has_room() {
+        while self.at < until {
             // SAFETY: the caller vouches for the positions before `until`, and the parser has room.
             unsafe {
                 let first = match self.effort.favors_decoding {
@@ -89,6 +89,7 @@ impl Search<'_> {
                 // If no match can start sooner than this one, the next search finds any that is longer.
                 if best.longest == Longest::NONE || best.longest.around(self.at).start > self.settled + 1 {
                     self.deepen::<SPLIT>(isa, &mut best, first);
+                    best = best.without_gap(self.at);
                     self.settled = best.longest.around(self.at).start.max(self.view.start());
                 }
                 if !is_near {
