@@ -16,7 +16,7 @@ const HASH_BITS: u32 = 14;
 /// Positions are entered ahead of the search, up to a multiple of this.
 const BATCH: usize = MAX_SEARCHES;
 /// As many hashes as one wide comparison takes.
-const GROUP: usize = 16;
+pub(super) const GROUP: usize = 16;
 /// How far the base lies before a position at least: out of reach even of its oldest history.
 pub(super) const BASE_GAP: usize = 2 * WINDOW;
 
@@ -280,6 +280,16 @@ impl<'a> Chains<'a> {
     }
 }
 
+/// Whether a group of hashes is that of a run. Entered one by one, each would wait for the store of the last.
+///
+/// # Safety
+/// The group is initialised.
+#[inline(always)]
+pub(super) unsafe fn all_equal(isa: impl Isa, hashes: *const u16) -> bool {
+    // SAFETY: the caller's promise.
+    unsafe { isa.equal_front_32(hashes.cast(), [*hashes; GROUP].as_ptr().cast()) == 32 }
+}
+
 /// Pushes `count` positions from `start` on into the rows of their hashes. `found` gets the number of
 /// each and the row as it was.
 #[inline(always)]
@@ -304,8 +314,7 @@ unsafe fn push_all(
         };
         let mut done = 0;
         while done + GROUP <= count {
-            // In a run, each position would wait for the store of the one before.
-            if isa.equal_front_32(hashes.add(done).cast(), [*hashes.add(done); GROUP].as_ptr().cast()) == 32 {
+            if all_equal(isa, hashes.add(done)) {
                 let row = row_of(done);
                 *row = (0..GROUP).fold(*row, |row, index| pushed(row, done + index));
             } else {

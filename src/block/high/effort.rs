@@ -64,7 +64,7 @@ impl Effort {
         use Style::*;
         let (style, min_depth, depth, max_depth, min_gain, credit_per_byte, winnings) = match level {
             ..=3 => (Quick, 1, 1, 1, 0, 1, 24),
-            4 => (Careful, 1, 1, 2, 250, 2, 24),
+            4 => (Careful, 1, 1, 1, 0, 2, 24),
             5 => (Careful, 2, 2, 8, 120, 3, 32),
             6 => (Careful, 2, 4, 16, 50, 4, 48),
             7 => (Careful, 4, 8, 32, 30, 6, 64),
@@ -109,6 +109,12 @@ impl Effort {
     #[inline(always)]
     pub(super) fn share(&self) -> usize {
         self.credit / 32
+    }
+
+    /// Whether half of the credit that can be saved is there.
+    #[inline(always)]
+    pub(super) fn is_well_off(&self) -> bool {
+        self.credit >= SAVINGS / 2 * self.credit_per_byte
     }
 
     /// The steps that it may take.

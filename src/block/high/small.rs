@@ -7,6 +7,7 @@ use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
 use super::best::Best;
+use super::chains::{GROUP, all_equal};
 use super::effort::Effort;
 use super::parse::{MAX_SEARCHES, Parser};
 use super::row::WAYS;
@@ -67,6 +68,26 @@ pub(super) fn compress(
     })
 }
 
+/// Replaces the hashes from `PADDING` to `stop`, which index `heads`, with links.
+#[inline(always)]
+unsafe fn link_all(isa: impl Isa, links: *mut u16, heads: *mut u16, stop: usize) {
+    // SAFETY: the caller vouches for the hashes and the heads.
+    unsafe {
+        let link = |at: usize, head: usize| *links.add(at) = heads.add((*links.add(at)).into()).replace(head as u16);
+        let mut first = PADDING;
+        while first + GROUP <= stop {
+            if all_equal(isa, links.add(first)) {
+                link(first, first + GROUP - 1);
+                (1..GROUP).for_each(|index| *links.add(first + index) = (first + index - 1) as u16);
+            } else {
+                (0..GROUP).for_each(|index| link(first + index, first + index));
+            }
+            first += GROUP;
+        }
+        (first..stop).for_each(|at| link(at, at));
+    }
+}
+
 impl<'a> Search<'a> {
     /// # Safety
     /// The block has from `LAST_MATCH_MARGIN` to `MAX_LEN` bytes.
@@ -84,9 +105,7 @@ impl<'a> Search<'a> {
             bytes.add(PADDING + block.len()).write_bytes(0, PADDING);
             heads.write_bytes(0, 1 << bits);
             KeyHash::thorough(bits).many(isa, bytes.add(PADDING), links.add(PADDING), stop - PADDING);
-            for at in PADDING..stop {
-                *links.add(at) = heads.add((*links.add(at)).into()).replace(at as u16);
-            }
+            link_all(isa, links, heads, stop);
             // A link here ends the scan for the next one.
             links.add(stop).write_bytes(1, 17);
             let view = Window::without_history(Input::from_raw(bytes, block.len() + 2 * PADDING)).view(0, 0);

@@ -89,7 +89,9 @@ impl Search<'_> {
                 // If no match can start sooner than this one, the next search finds any that is longer.
                 if best.longest == Longest::NONE || best.longest.around(self.at).start > self.settled + 1 {
                     self.deepen::<SPLIT>(isa, &mut best, first);
-                    best = best.without_gap(self.at);
+                    if self.effort.is_well_off() {
+                        best = best.without_gap(self.at);
+                    }
                     self.settled = best.longest.around(self.at).start.max(self.view.start());
                 }
                 if !is_near {
