@@ -34,6 +34,13 @@ fn round_trip() {
     run("round_trip", 3000);
 }
 
+/// A long match is found 500 bytes after its start, and only with those does the block fit.
+#[test]
+fn dest_size_waits_for_a_match_that_is_found_late() {
+    let choices = [&[0x48][..], &[0x95; 28], &[0x7E]].concat();
+    scenarios::named("round_trip")(&LIBRARIES, &mut Choices::new(&choices));
+}
+
 #[test]
 fn stream_calls() {
     run("stream_calls", 2000);

@@ -29,7 +29,7 @@ const UNDERLAY_LIFE: usize = 4 * WINDOW;
 /// Past this position the numbering starts over, so that the largest block still fits in 32 bits.
 const LAST_POSITION: usize = 1 << 30;
 /// A match is not extended further backwards than this.
-const MAX_BACKWARD: usize = 4096;
+const MAX_BACKWARD: usize = 1024;
 /// Offsets below this make a decoder repeat a pattern, which is slower than a copy.
 const FAST_OFFSET: usize = 8;
 

@@ -58,8 +58,14 @@ impl<'a> Search<'a> {
         let stop = view.end() - LAST_MATCH_MARGIN + 1;
         let mut nodes = Parser::storage();
         let mut parser = Parser::new(&mut nodes, &self.view, self.effort.favors_decoding);
-        while self.at < stop && !parser.overflows(writer, self.at) {
+        // Once an output that is to be cut overflows, a match may still reach back and make room.
+        let mut last_chance = stop;
+        while self.at < last_chance {
             self.stretch(isa, stop, &mut parser);
+            last_chance = match parser.overflows(writer, self.at) {
+                true => last_chance.min(self.at + MAX_BACKWARD),
+                false => stop,
+            };
             if !parser.has_room() {
                 // SAFETY: the caller's promise, and the matches are this view's.
                 unsafe { parser.write_settled(isa, &view, writer)? };
