@@ -18,6 +18,8 @@ pub(super) const SKIP_SHIFT: u32 = 4;
 const MAX_DENSE_STEP: usize = 24;
 /// The length of a chunk where much of a full one might be hashed in vain.
 const SHORT_CHUNK: usize = 252;
+/// The lead that a chunk earns by ending in a long match.
+const FIRST_LEAD: usize = 96;
 /// The finder hears how it did after this much input, and then at twice the distance each time.
 pub(super) const FIRST_REVIEW: usize = 4 << 10;
 const LONGEST_REVIEW: usize = 32 << 10;
@@ -199,7 +201,7 @@ impl<F: Finder> Search<'_, F> {
             },
         )?;
         let ended_in_long_match = self.at > hashes.end + SHORT_CHUNK / 2;
-        self.lead = if ended_in_long_match { 96 } else { usize::from(self.is_between_runs()) };
+        self.lead = if ended_in_long_match { FIRST_LEAD } else { usize::from(self.is_between_runs()) };
         self.chunk_len = CHUNK.min(8 * self.chunk_len);
         self.misses = 0;
         Ok(())

@@ -115,23 +115,21 @@ impl Encoder {
         self.reset();
         let wants_double = effective_level(level) <= MIN_LEVEL;
         let unentered = dictionary.position.wrapping_sub(dictionary.progress.entered);
+        let can_underlay =
+            dictionary.layout == layout::CHAINS && dictionary.underlay_end == 0 && (unentered as usize) < KEY_READS;
         if dictionary.layout == layout::DOUBLE && wants_double {
             for range in DoubleTable::used(DOUBLE_BITS) {
                 self.tables.links[range.clone()].copy_from_slice(&dictionary.tables.links[range]);
             }
             (self.layout, self.position) = (layout::DOUBLE, dictionary.position);
-        } else if dictionary.layout == layout::CHAINS
-            && dictionary.underlay_end == 0
-            && (unentered as usize) < KEY_READS
-        {
+        } else if can_underlay || (dictionary.layout != layout::UNINITIALISED && !wants_double) {
             self.choose_layout(MAX_LEVEL, DOUBLE_BITS);
             self.forget(dictionary.position as usize);
-            self.underlay_end = self.position - unentered;
-            self.progress.entered = self.underlay_end;
-        } else if dictionary.layout != layout::UNINITIALISED && !wants_double {
-            // The first block enters the dictionary, in the batches that loading it would have.
-            self.choose_layout(MAX_LEVEL, DOUBLE_BITS);
-            self.forget(dictionary.position as usize);
+            // Otherwise the first block enters the dictionary, in the batches that loading it would have.
+            if can_underlay {
+                self.underlay_end = self.position - unentered;
+                self.progress.entered = self.underlay_end;
+            }
         } else {
             return;
         }

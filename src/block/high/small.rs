@@ -22,8 +22,6 @@ const MAX_HASH_BITS: u32 = 15;
 /// What a wide comparison reads on either side. The block starts here, so position 0 ends a chain.
 const PADDING: usize = 32;
 const PADDED_LEN: usize = MAX_LEN + 2 * PADDING;
-/// The effort hears of progress after this much input.
-const STRETCH: usize = MAX_SEARCHES;
 
 #[repr(C)]
 struct Tables {
@@ -140,7 +138,7 @@ impl<'a> Search<'a> {
     /// Returns where it has got to.
     #[inline(always)]
     unsafe fn stretch(&mut self, isa: impl Isa, mut at: usize, parser: &mut Parser) -> usize {
-        let until = self.stop.min(at + STRETCH);
+        let until = self.stop.min(at + MAX_SEARCHES);
         // SAFETY: `at` is checked, and the parser has room.
         unsafe {
             while at < until {
