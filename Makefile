@@ -36,7 +36,7 @@ all:
 	@mkdir -p "$(OUT)/lib"
 	@cmp -s "$(BUILT)/liblz4.so" "$(OUT)/lib/liblz4.so.1" || install "$(BUILT)/liblz4.so" "$(OUT)/lib/liblz4.so.1"
 	@ln -sf liblz4.so.1 "$(OUT)/lib/liblz4.so"
-	@scripts/seal-archive "$(BUILT)/liblz4.a" "$(OUT)/lib/liblz4.a"
+	@build/scripts/seal-archive "$(BUILT)/liblz4.a" "$(OUT)/lib/liblz4.a"
 
 install: all
 	install -d "$(DESTDIR)$(libdir)/pkgconfig" "$(DESTDIR)$(libdir)/cmake/lz4" "$(DESTDIR)$(includedir)"
@@ -46,8 +46,8 @@ install: all
 	install -m 644 "$(OUT)/lib/liblz4.a" "$(DESTDIR)$(libdir)"
 	install -m 644 $(HEADERS:%=include/%) "$(DESTDIR)$(includedir)"
 	$(call configure,pkgconfig/liblz4.pc.in,$(libdir)/pkgconfig/liblz4.pc)
-	$(call configure,cmake/lz4Config.cmake.in,$(libdir)/cmake/lz4/lz4Config.cmake)
-	$(call configure,cmake/lz4ConfigVersion.cmake.in,$(libdir)/cmake/lz4/lz4ConfigVersion.cmake)
+	$(call configure,build/cmake/lz4Config.cmake.in,$(libdir)/cmake/lz4/lz4Config.cmake)
+	$(call configure,build/cmake/lz4ConfigVersion.cmake.in,$(libdir)/cmake/lz4/lz4ConfigVersion.cmake)
 
 uninstall:
 	rm -f $(foreach file,liblz4.so.$(VERSION) liblz4.so.1 liblz4.so liblz4.a pkgconfig/liblz4.pc \
@@ -64,7 +64,7 @@ headers:
 
 # liblz4 1.10.0 as a shared object of its own, bound to itself, for the tests and the benchmark.
 reference:
-	@[ -f "$(REFERENCE)/liblz4.so.1" ] || { mkdir -p "$(REFERENCE)" && source=$$(scripts/reference-dir) && \
+	@[ -f "$(REFERENCE)/liblz4.so.1" ] || { mkdir -p "$(REFERENCE)" && source=$$(build/scripts/reference-dir) && \
 	    echo "Building the reference" && \
 	    $(CC) -O3 -shared -fPIC -DXXH_NAMESPACE=LZ4_ -Wl,-Bsymbolic "$$source"/lib/*.c -o "$(REFERENCE)/liblz4.so.1"; }
 
@@ -101,7 +101,7 @@ fuzz: reference
 	FEATURES="$(FEATURES)" fuzz/run $(or $(SECONDS_EACH),600) $(TARGETS)
 
 deb:
-	scripts/build-deb "$(OUT)/deb"
+	build/scripts/build-deb "$(OUT)/deb"
 
 clean:
 	$(CARGO) clean

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # The reference's own programs, compiled unmodified and run on our shared object.
 
-SOURCE=$("$ROOT/scripts/reference-dir")
+SOURCE=$("$ROOT/build/scripts/reference-dir")
 TEST_PROGRAMS=(fuzzer frametest fullbench roundTripTest checkFrame abiTest decompress-partial decompress-partial-usingDict)
 
 # reference_cc HEADERS OUTPUT SOURCE...: HEADERS is "ours" or "theirs". Of its lib/, only xxhash is
