@@ -39,7 +39,7 @@ static void compress(int level, int legacy, unsigned workers) {
     LZ4F_preferences_t preferences = LZ4F_INIT_PREFERENCES;
     LZ4RS_writer *writer;
     preferences.compressionLevel = level;
-    preferences.frameInfo.blockSizeID = LZ4F_max4MB;
+    preferences.frameInfo.blockSizeID = LZ4F_max1MB; /* Larger blocks leave workers waiting for the last one. */
     preferences.frameInfo.blockMode = LZ4F_blockIndependent;
     preferences.frameInfo.contentChecksumFlag = LZ4F_contentChecksumEnabled;
     check(legacy ? LZ4RS_createLegacyWriter(&writer, level, workers) : LZ4RS_createWriter(&writer, &preferences, workers));

@@ -8,4 +8,4 @@ mod threads;
 
 pub(crate) use file::{File, IoError};
 pub(crate) use memory::{Allocator, Boxed, Buffer, OutOfMemory};
-pub(crate) use threads::{Batch, MAX_TASKS, MAX_WORKERS};
+pub(crate) use threads::{Batch, MAX_TASKS, MAX_WORKERS, usable_workers};

@@ -15,8 +15,16 @@ use crate::raw::Output;
 pub(crate) const MAX_WORKERS: usize = 64;
 pub(crate) const MAX_TASKS: usize = 256;
 
+/// A worker needs 8 KiB. The rest is for the program's handler of a fault, and some systems take no less.
+const STACK_LEN: usize = 128 << 10;
+
 /// A task has no result: it is still running, or it failed.
 const NO_RESULT: usize = usize::MAX;
+
+/// How many of the `wanted` workers can run at once. Any more would only take turns.
+pub(crate) fn usable_workers(wanted: usize) -> usize {
+    if wanted <= 1 { 1 } else { wanted.min(cpu_count().unwrap_or(usize::MAX)).clamp(1, MAX_WORKERS) }
+}
 
 /// Tasks that each make a piece of an output.
 pub(crate) struct Batch {
@@ -158,20 +166,12 @@ unsafe fn on_threads<Worker: Send>(workers: &mut [Worker], body: &dyn Fn(&mut Wo
     if starts[0].is_none() {
         return body(own);
     }
+    let stack_len = STACK_LEN + thread_locals_len().next_multiple_of(STACK_LEN / 2);
     without_cancellation(|| {
         without_signals(|| {
             for (start, thread) in starts.iter_mut().flatten().zip(&mut threads) {
-                let mut id = MaybeUninit::uninit();
-                // SAFETY: `start` outlives the thread, and success initialises the id.
-                *thread = unsafe {
-                    let failure = libc::pthread_create(
-                        id.as_mut_ptr(),
-                        ptr::null(),
-                        enter::<Worker>,
-                        ptr::from_mut(start).cast(),
-                    );
-                    (failure == 0).then(|| id.assume_init())
-                };
+                // SAFETY: `start` is what `enter` expects, and outlives the thread.
+                *thread = unsafe { spawn(stack_len, enter::<Worker>, ptr::from_mut(start).cast()) };
             }
         });
         body(own);
@@ -180,6 +180,68 @@ unsafe fn on_threads<Worker: Send>(workers: &mut [Worker], body: &dyn Fn(&mut Wo
             unsafe { libc::pthread_join(thread, ptr::null_mut()) };
         }
     });
+}
+
+/// # Safety
+/// `enter` may be called with `argument` on another thread.
+unsafe fn spawn(
+    stack_len: usize,
+    enter: extern "C" fn(*mut c_void) -> *mut c_void,
+    argument: *mut c_void,
+) -> Option<libc::pthread_t> {
+    let (mut attributes, mut id) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    // SAFETY: each value is used only after the call that initialises it has succeeded.
+    unsafe {
+        if libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
+            return None;
+        }
+        // A size that the system refuses leaves its default in place.
+        libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), stack_len);
+        let failure = libc::pthread_create(id.as_mut_ptr(), attributes.as_ptr(), enter, argument);
+        libc::pthread_attr_destroy(attributes.as_mut_ptr());
+        (failure == 0).then(|| id.assume_init())
+    }
+}
+
+/// glibc takes the program's thread-local variables out of each thread's stack.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn thread_locals_len() -> usize {
+    unsafe extern "C" fn add(object: *mut libc::dl_phdr_info, _: usize, total: *mut c_void) -> c_int {
+        // SAFETY: the loader describes an object, and `total` is the sum below.
+        unsafe {
+            for segment in (0..(*object).dlpi_phnum.into()).map(|index| &*(*object).dlpi_phdr.add(index)) {
+                if segment.p_type == libc::PT_TLS {
+                    *total.cast::<usize>() += (segment.p_memsz + segment.p_align) as usize;
+                }
+            }
+        }
+        0
+    }
+    let mut total = 0usize;
+    // SAFETY: `add` is given the pointer that it expects.
+    unsafe { libc::dl_iterate_phdr(Some(add), ptr::from_mut(&mut total).cast()) };
+    total
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+fn thread_locals_len() -> usize {
+    0
+}
+
+/// The CPUs that this thread may run on, and so those that it starts.
+#[cfg(target_os = "linux")]
+fn cpu_count() -> Option<usize> {
+    // SAFETY: all zeros is an empty set, and its size is given.
+    unsafe {
+        let mut cpus: libc::cpu_set_t = core::mem::zeroed();
+        (libc::sched_getaffinity(0, size_of_val(&cpus), &mut cpus) == 0).then(|| libc::CPU_COUNT(&cpus) as usize)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn cpu_count() -> Option<usize> {
+    // SAFETY: `sysconf` has no preconditions.
+    unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }.try_into().ok()
 }
 
 /// Joining is a cancellation point, and the workers use the stack that cancelling would unwind.

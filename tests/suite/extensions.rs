@@ -180,3 +180,39 @@ fn the_writer_checks_the_content_size() {
     let result = checked().write(b"abc", &preferences, false, 1, [1, 1]).unwrap_err();
     assert_eq!(reference().error_name(result), "ERROR_frameSize_wrong");
 }
+
+/// The workers judge the blocks to come by the first ones, which here mislead them.
+#[test]
+fn workers_decode_blocks_of_any_lengths_as_one_does() {
+    let content = [Kind::Words, Kind::Noise, Kind::Zeros, Kind::Records].map(|kind| sample(kind, 3 << 20)).concat();
+    let lengths: [fn(usize) -> usize; 5] = [
+        |_| 1000,
+        |index| 1 + index * 7919 % 3000,
+        |index| 500 + index / 4,
+        |index| 9000 >> (index / 99 % 4),
+        |_| 1 << 20,
+    ];
+    for length in lengths {
+        let (mut rest, mut index) = (&content[..], 0..);
+        let blocks: Vec<_> =
+            std::iter::from_fn(|| rest.split_off(..length(index.next()?).min(rest.len()).max(1))).collect();
+        let mut stream = reference().legacy_frame(&blocks);
+        stream.extend(crate::frames::header(&[0x60, 0x60]));
+        for block in &blocks {
+            let compressed = reference().compress(1, block);
+            let (flag, block) = if compressed.len() < block.len() { (0, &compressed[..]) } else { (1 << 31, *block) };
+            stream.extend((block.len() as u32 | flag).to_le_bytes().iter().chain(block));
+        }
+        stream.extend([0; 4]);
+        let read = |stream: &[u8], workers, pieces| {
+            checked().read(stream, ReadOptions { workers, ..ReadOptions::default() }, pieces)
+        };
+        for pieces in [WHOLE, [3 << 20, 9 << 20]] {
+            assert!(read(&stream, 64, pieces) == Reading { content: content.repeat(2), fault: None });
+        }
+        let damaged = stream.len() * 6 / 10;
+        stream[damaged..][..20_000].fill(0xFF);
+        let alone = read(&stream, 1, WHOLE);
+        assert!(alone.fault.is_some() && read(&stream, 2, WHOLE) == alone);
+    }
+}

@@ -8,29 +8,39 @@ use crate::frame::stream::WholeBlocks;
 use crate::raw::Output;
 
 impl Decoder<'_> {
-    pub(in crate::frame) fn is_independent(&self) -> bool {
-        self.blocks.descriptor.independent
-    }
-
-    /// How much input is certain not to go past the end of the current block. After that much,
-    /// [`Self::decode_in_parallel`] may be able to go on.
-    pub(in crate::frame) fn input_to_next_block(&self) -> usize {
+    /// Between two blocks, decodes those that are whole in `input` and have room in `output`. It
+    /// stops before one that has a fault, which [`Self::decode`] then reports.
+    ///
+    /// Inside a block, returns how much input is certain not to go past its end: after that much,
+    /// it is worth calling again.
+    pub(in crate::frame) fn decode_in_parallel(
+        &mut self,
+        input: &mut &[u8],
+        output: &mut Output,
+        workers: usize,
+    ) -> Option<usize> {
+        let descriptor = self.blocks.descriptor;
+        if !descriptor.independent || !WholeBlocks::may_share(descriptor.block_size.bytes(), input, output) {
+            return None;
+        }
         match self.stage {
-            Stage::Compressed { len } => len,
-            Stage::Gathering { len } => len - self.gathered.len(),
-            Stage::Stored { left } => left,
-            Stage::FirstBlock | Stage::Delivering => 0,
-            _ => WORD - self.field.len(),
+            Stage::FirstBlock => {
+                self.blocks.begin_frame();
+                self.stage = Stage::BlockSize;
+            }
+            Stage::BlockSize if self.field.len() == 0 => {}
+            Stage::Compressed { len } => return Some(len),
+            Stage::Gathering { len } => return Some(len - self.gathered.len()),
+            Stage::Stored { left } => return Some(left),
+            Stage::Delivering => return Some(0),
+            _ => return Some(WORD - self.field.len()),
         }
+        self.decode_whole_blocks(input, output, workers);
+        None
     }
 
-    /// Between two blocks, decodes those that are whole in `input` and have room in `output`.
-    /// It stops before one that has a fault, which [`Self::decode`] then reports.
-    pub(in crate::frame) fn decode_in_parallel(&mut self, input: &mut &[u8], output: &mut Output, workers: usize) {
+    fn decode_whole_blocks(&mut self, input: &mut &[u8], output: &mut Output, workers: usize) {
         let (descriptor, sums_content) = (self.blocks.descriptor, self.blocks.sums_content());
-        if self.stage != Stage::BlockSize || self.field.len() > 0 || !descriptor.independent {
-            return;
-        }
         let max_len = descriptor.block_size.bytes();
         let history = History { external: self.blocks.dictionary, prefix_len: 0 };
         let extent = |size: u32| {
@@ -41,11 +51,11 @@ impl Decoder<'_> {
             let block = verified(&descriptor, block).ok()?;
             match size & STORED {
                 0 => decode_block(&descriptor, block, output, history).ok().map(drop),
-                _ => (output.push_some(block) == block.len()).then_some(()),
+                _ => (block.len() <= output.room()).then(|| output.push(block)),
             }
         };
         let content = &mut self.blocks.content;
-        WholeBlocks { max_len, workers }
-            .decode(input, output, extent, decode, |bytes| content.add(bytes, sums_content));
+        WholeBlocks { max_len, workers, extent: &extent, decode: &decode }
+            .decode(input, output, &mut |bytes| content.add(bytes, sums_content));
     }
 }

@@ -76,13 +76,11 @@ impl Decoder {
 
     /// Between two blocks, decodes those that are whole in `input` and have room in `output`.
     pub(super) fn decode_in_parallel(&mut self, input: &mut &[u8], output: &mut Output, workers: usize) {
-        let count = |bytes: &[u8]| self.total = self.total.wrapping_add(bytes.len() as u32);
-        WholeBlocks { max_len: BLOCK_LEN, workers }.decode(
-            input,
-            output,
-            block_len,
-            |_, block, output| decode(block, output),
-            count,
-        );
+        if WholeBlocks::may_share(BLOCK_LEN, input, output) {
+            let decode = |_, block: &[u8], output: &mut Output| decode(block, output);
+            let mut count = |bytes: &[u8]| self.total = self.total.wrapping_add(bytes.len() as u32);
+            WholeBlocks { max_len: BLOCK_LEN, workers, extent: &block_len, decode: &decode }
+                .decode(input, output, &mut count);
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod legacy;
 mod reader;
 mod whole_blocks;
+mod workload;
 mod writer;
 
 use super::Error;

@@ -10,6 +10,9 @@ use crate::frame::{DecodeOptions, Decoder, Descriptor, Error, header_len};
 use crate::raw::{Input, Output};
 use crate::sys::{Allocator, MAX_WORKERS};
 
+/// Short frames come in series, and even looking for work to share in them would show.
+const SHORT_FRAME: u64 = 4 << 10;
+
 pub(crate) struct SkippablePiece<'a> {
     /// Which of the 16 magic numbers the frame has.
     pub(crate) variant: u32,
@@ -66,6 +69,7 @@ type Step = Result<ControlFlow<()>, Error>;
 pub(crate) struct Reader<'a, C> {
     client: C,
     workers: usize,
+    follows_short_frame: bool,
     /// How much more output is allowed.
     allowance: u64,
     stage: Stage,
@@ -83,6 +87,7 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
         Self {
             client,
             workers: workers.clamp(1, MAX_WORKERS),
+            follows_short_frame: false,
             allowance: max_output,
             stage: Stage::Magic,
             field: Field::default(),
@@ -239,19 +244,29 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
     }
 
     fn standard_step(&mut self, input: &mut &[u8], output: &mut Output) -> Step {
-        let mut limit = usize::MAX;
-        if self.workers > 1 && self.standard.is_independent() {
-            self.standard.decode_in_parallel(input, output, self.workers);
-            limit = self.standard.input_to_next_block();
-        }
-        let (mut piece, rest) = input.split_at(input.len().min(limit));
+        let before = input.len();
+        let limit = self.share_out(input, output);
+        let (mut piece, rest) = input.split_at(input.len().min(limit.unwrap_or(usize::MAX)));
         let hint = self.standard.decode(&mut piece, output, DecodeOptions::default(), |_| None);
         let was_held_back = piece.is_empty() && !rest.is_empty() && !self.standard.has_undelivered();
         *input = &input[input.len() - rest.len() - piece.len()..];
         match hint? {
-            0 => self.go(Stage::Magic),
+            0 => {
+                self.follows_short_frame =
+                    self.offset - self.part_start + ((before - input.len()) as u64) < SHORT_FRAME;
+                self.go(Stage::Magic)
+            }
             _ if was_held_back => Ok(Continue(())),
             _ => Ok(Break(())),
+        }
+    }
+
+    /// Lets the workers decode what they can. Returns after how much input they should look again.
+    fn share_out(&mut self, input: &mut &[u8], output: &mut Output) -> Option<usize> {
+        match SHORT_FRAME.saturating_sub(self.offset - self.part_start) {
+            _ if self.workers == 1 => None,
+            left @ 1.. if self.follows_short_frame => Some(left as usize),
+            _ => self.standard.decode_in_parallel(input, output, self.workers),
         }
     }
 

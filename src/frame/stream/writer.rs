@@ -4,17 +4,19 @@
 //! 64 KiB before it. So the bytes depend neither on the number of workers nor on how the input came.
 
 use super::legacy;
+use super::workload::{Workload, threads_for};
 use crate::block::WINDOW;
 use crate::frame::descriptor::{Content, LEGACY_MAGIC, MAX_HEADER_LEN, WORD};
 use crate::frame::engine::{Engine, write_block};
 use crate::frame::{Descriptor, Error, Level};
 use crate::raw::{Input, Output, Window};
-use crate::sys::{Allocator, Batch, Buffer, MAX_TASKS, MAX_WORKERS};
+use crate::sys::{Allocator, Batch, Buffer, MAX_TASKS, MAX_WORKERS, usable_workers};
 
 /// Long enough that indexing the history before a job is a small part of it.
 const MIN_JOB_LEN: usize = 512 << 10;
 /// How much input is gathered per worker, so that those that finish early find more to do.
 const SHARE_LEN: usize = 4 << 20;
+const PROBE_LEN: usize = 4 << 10;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Format {
@@ -82,8 +84,6 @@ pub(crate) struct Writer {
     /// The history, and after it input that waits for a batch to fill.
     gathered: Buffer,
     history_len: usize,
-    /// The most input that is gathered.
-    batch_len: usize,
     /// Output that waits for room, and how much of it is out.
     staged: Buffer,
     delivered: usize,
@@ -97,10 +97,25 @@ struct Crew {
     level: Level,
     engines: [Engine<'static>; MAX_WORKERS],
     workers: usize,
+    /// The most jobs that are gathered.
+    most_jobs: usize,
+    /// Whether the content lately went about as fast as a copy, so that threads gain little.
+    is_light: Option<bool>,
     content: Content,
 }
 
 impl Crew {
+    /// How much input is worth gathering. Light content is best kept in the cache.
+    fn batch_len(&self) -> usize {
+        self.format.job_len() * if self.is_light == Some(true) { 1 } else { self.most_jobs }
+    }
+
+    /// The high levels search even content that does not shrink.
+    fn judge(&mut self, sizes: Workload) {
+        let work = if self.level.is_high() { sizes.compressed } else { sizes.parsing() };
+        self.is_light = Some(work < sizes.copying() / 2);
+    }
+
     /// Compresses `input`, which follows `history`. Needs room for the bound of each of its jobs.
     fn compress(&mut self, history: &[u8], input: &[u8], output: &mut Output) {
         let (format, level, job_len) = (self.format, self.level, self.format.job_len());
@@ -110,19 +125,22 @@ impl Crew {
         };
         let sums_content = matches!(format, Format::Standard(descriptor) if descriptor.content_checksum);
         let tasks = input.len().div_ceil(job_len);
+        let (start, sizes) = (output.len(), Workload { compressed: 0, decoded: input.len() });
+        let threads = threads_for(if self.is_light == Some(true) { 2 * sizes.copying() } else { input.len() });
         let done = Batch { tasks, slot_len: format.job_bound() }.run(
-            &mut self.engines[..self.workers],
+            &mut self.engines[..self.workers.min(threads)],
             output,
             |engine, index, slot| format.write_job(engine, level, before(index), job(index), slot),
             |index, _| self.content.add(job(index), sums_content),
         );
         assert!(done == tasks);
+        self.judge(Workload { compressed: output.len() - start, ..sizes });
     }
 }
 
 impl Writer {
     pub(crate) fn new(format: Format, level: Level, workers: usize) -> Result<Self, Error> {
-        let workers = workers.clamp(1, MAX_WORKERS);
+        let workers = usable_workers(workers);
         let jobs = if workers == 1 { 1 } else { (workers * SHARE_LEN.div_ceil(format.job_len())).min(MAX_TASKS) };
         let mut writer = Self {
             crew: Crew {
@@ -130,11 +148,12 @@ impl Writer {
                 level,
                 engines: [const { Engine::Stateless }; MAX_WORKERS],
                 workers,
+                most_jobs: jobs,
+                is_light: (workers == 1).then_some(true),
                 content: Content::default(),
             },
             gathered: Buffer::EMPTY,
             history_len: 0,
-            batch_len: jobs * format.job_len(),
             staged: Buffer::EMPTY,
             delivered: 0,
             is_finishing: false,
@@ -143,7 +162,7 @@ impl Writer {
         for engine in &mut writer.crew.engines[..workers] {
             engine.fit(Allocator::LIBC, level, format.history_len() > 0)?;
         }
-        writer.gathered.reserve(Allocator::LIBC, format.history_len() + writer.batch_len)?;
+        writer.gathered.reserve(Allocator::LIBC, format.history_len() + jobs * format.job_len())?;
         writer.staged.reserve(Allocator::LIBC, jobs * format.job_bound() + MAX_HEADER_LEN)?;
         writer.staged.append(|output| match format {
             Format::Standard(descriptor) => descriptor.write(output),
@@ -158,8 +177,11 @@ impl Writer {
             return Err(self.failure.unwrap_or(Error::NoFrameBegun));
         }
         while self.deliver(output) && !input.is_empty() {
-            if !self.compress_in_place(input, output) && self.gathered.fill_to(self.history_len + self.batch_len, input)
-            {
+            if self.crew.is_light.is_none() && self.gathered.len() + input.len() >= MIN_JOB_LEN {
+                self.probe(input);
+            }
+            let full = self.history_len + self.crew.batch_len();
+            if !self.compress_in_place(input, output) && self.gathered.fill_to(full, input) {
                 self.compress_gathered();
             }
         }
@@ -188,12 +210,20 @@ impl Writer {
         self.staged.is_empty()
     }
 
+    /// Compresses a little of the content, only to judge it.
+    fn probe(&mut self, input: &[u8]) {
+        let (crew, sample) = (&mut self.crew, input.get(..PROBE_LEN).unwrap_or_else(|| &self.gathered[..PROBE_LEN]));
+        self.staged.append(|staged| crew.engines[0].compress_alone(crew.level, sample, staged));
+        crew.judge(Workload { compressed: self.staged.len(), decoded: PROBE_LEN });
+        self.staged.clear();
+    }
+
     /// Works straight from the caller's input to its output, if both hold a batch.
     fn compress_in_place(&mut self, input: &mut &[u8], output: &mut Output) -> bool {
         let format = self.crew.format;
         let jobs = (input.len() / format.job_len()).min(output.room() / format.job_bound()).min(MAX_TASKS);
         let (batch, rest) = input.split_at(jobs * format.job_len());
-        if batch.len() < self.batch_len || self.gathered.len() > self.history_len {
+        if batch.len() < self.crew.batch_len() || self.gathered.len() > self.history_len {
             return false;
         }
         self.crew.compress(&self.gathered, batch, output);
