@@ -30,6 +30,9 @@ LZ4FLIB_STATIC_API LZ4F_errorCode_t LZ4F_readOpen(LZ4_readFile_t **lz4fRead, FIL
  *
  * If the file is corrupt, cannot be read, or ends inside a frame, the bytes before that are
  * returned first, and every later call returns the error. So read until the result is 0.
+ *
+ * A read that a signal interrupts goes on. While a non-blocking file has nothing, the result is
+ * ERROR_io_read with `errno` EAGAIN, and a later call goes on.
  */
 LZ4FLIB_STATIC_API size_t LZ4F_read(LZ4_readFile_t *lz4fRead, void *buf, size_t size);
 
@@ -50,6 +53,10 @@ LZ4F_errorCode_t LZ4F_writeOpen(LZ4_writeFile_t **lz4fWrite,
 /**
  * Compresses `size` bytes to the file. Returns `size` or an error code. After a write error,
  * every later call returns it too.
+ *
+ * For all three functions of a writer, the file's error flag is a write error, whoever has set
+ * it. A write that a signal interrupts goes on if stdio shows that it has dropped nothing, as it
+ * does for an unbuffered file on Linux.
  */
 LZ4FLIB_STATIC_API size_t LZ4F_write(LZ4_writeFile_t *lz4fWrite, const void *buf, size_t size);
 

@@ -23,6 +23,9 @@ unsafe extern "C" fn LZ4F_readOpen(lz4fRead: *mut *mut LZ4_readFile_t, fp: *mut 
 ///
 /// If the file is corrupt, cannot be read, or ends inside a frame, the bytes before that are
 /// returned first, and every later call returns the error. So read until the result is 0.
+///
+/// A read that a signal interrupts goes on. While a non-blocking file has nothing, the result is
+/// ERROR_io_read with `errno` EAGAIN, and a later call goes on.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_read(lz4fRead: *mut LZ4_readFile_t, buf: *mut c_void, size: usize) -> usize {
     // SAFETY: the caller's contract.
@@ -54,6 +57,10 @@ unsafe extern "C" fn LZ4F_writeOpen(
 
 /// Compresses `size` bytes to the file. Returns `size` or an error code. After a write error,
 /// every later call returns it too.
+///
+/// For all three functions of a writer, the file's error flag is a write error, whoever has set
+/// it. A write that a signal interrupts goes on if stdio shows that it has dropped nothing, as it
+/// does for an unbuffered file on Linux.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_write(lz4fWrite: *mut LZ4_writeFile_t, buf: *const c_void, size: usize) -> usize {
     // SAFETY: the caller's contract.

@@ -14,7 +14,7 @@ pub(crate) struct Reader {
     /// How much of the buffer the decoder has taken.
     taken: usize,
     /// Reported once the bytes that were read before it are used up.
-    read_failed: bool,
+    read_error: Option<IoError>,
     failure: Option<Error>,
 }
 
@@ -26,7 +26,7 @@ impl Reader {
             decoder: Decoder::new(Allocator::LIBC),
             buffer: Buffer::EMPTY,
             taken: 0,
-            read_failed: false,
+            read_error: None,
             failure: None,
         };
         reader.buffer.reserve(Allocator::LIBC, READ_LEN)?;
@@ -40,13 +40,14 @@ impl Reader {
 
     /// Fills `output`, short of the end of the file. A failure waits until what precedes it is out.
     pub(crate) fn read(&mut self, output: &mut Output) -> Result<(), Error> {
-        if self.failure.is_none() {
-            self.failure = self.fill(output).err();
-        }
-        match self.failure {
-            Some(error) if output.len() == 0 => Err(error),
-            _ => Ok(()),
-        }
+        let outcome = match self.failure {
+            Some(error) => Err(error),
+            None => self.fill(output),
+        };
+        // A file that only has nothing for now is tried again by the next call.
+        let must_wait = outcome == Err(Error::Read) && self.read_error.take() == Some(IoError::WouldBlock);
+        self.failure = outcome.err().filter(|_| !must_wait);
+        if output.len() == 0 { outcome } else { Ok(()) }
     }
 
     fn fill(&mut self, output: &mut Output) -> Result<(), Error> {
@@ -57,11 +58,12 @@ impl Reader {
             if !input.is_empty() || output.room() == 0 {
                 continue;
             }
-            if !self.read_failed {
+            if self.read_error != Some(IoError::Failed) {
                 self.refill(READ_LEN);
             }
             if self.taken == self.buffer.len() {
-                return if self.read_failed || !self.decoder.is_between_frames() { Err(Error::Read) } else { Ok(()) };
+                let is_clean_end = self.read_error.is_none() && self.decoder.is_between_frames();
+                return if is_clean_end { Ok(()) } else { Err(Error::Read) };
             }
         }
         Ok(())
@@ -70,7 +72,7 @@ impl Reader {
     fn refill(&mut self, len: usize) {
         self.buffer.clear();
         self.taken = 0;
-        self.read_failed = self.buffer.append(|buffer| buffer.with_room(len, |buffer| self.file.fill(buffer))).is_err();
+        self.read_error = self.buffer.append(|buffer| buffer.with_room(len, |buffer| self.file.fill(buffer))).err();
     }
 }
 
@@ -105,7 +107,7 @@ impl Writer {
     pub(crate) fn finish(&mut self) -> Result<usize, Error> {
         self.failure.map_or(Ok(()), Err)?;
         self.emit(Encoder::end)?;
-        self.file.flush().map_err(|IoError| Error::Write)?;
+        self.file.flush().map_err(|_| Error::Write)?;
         Ok(self.buffer.len())
     }
 
@@ -116,7 +118,7 @@ impl Writer {
         self.buffer.clear();
         self.buffer
             .append(|output| work(&mut self.encoder, output))
-            .and_then(|()| self.file.write(&self.buffer).map_err(|IoError| Error::Write))
+            .and_then(|()| self.file.write(&self.buffer).map_err(|_| Error::Write))
             .inspect_err(|&error| self.failure = Some(error))
     }
 }

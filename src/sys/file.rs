@@ -1,10 +1,16 @@
 //! A caller's `FILE`.
 
+use core::ffi::c_int;
 use core::ptr::NonNull;
 
 use crate::raw::Output;
 
-pub(crate) struct IoError;
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum IoError {
+    /// A non-blocking file has nothing more to read for now.
+    WouldBlock,
+    Failed,
+}
 
 /// An open stream that somebody else closes.
 pub(crate) struct File(NonNull<libc::FILE>);
@@ -16,25 +22,120 @@ impl File {
         NonNull::new(stream).map(Self)
     }
 
-    /// Reads until `output` is full or the file ends. Bytes that came before an error are kept.
+    /// Reads until `output` is full or the file ends, whatever signals come. Bytes that came before
+    /// an error are kept.
     pub(crate) fn fill(&mut self, output: &mut Output) -> Result<(), IoError> {
-        let room = output.room();
-        // SAFETY: the stream is open, and `fread` initialises as much of the room as it reports.
-        unsafe {
-            let len = libc::fread(output.cursor().cast(), 1, room, self.0.as_ptr());
-            output.advance(len);
-            if len < room && libc::feof(self.0.as_ptr()) == 0 { Err(IoError) } else { Ok(()) }
+        let (stream, was_flagged) = (self.0.as_ptr(), self.is_flagged());
+        loop {
+            // SAFETY: the stream is open, and `fread` initialises as much of the room as it reports.
+            let (is_done, errno) = with_errno(|| unsafe {
+                let len = libc::fread(output.cursor().cast(), 1, output.room(), stream);
+                output.advance(len);
+                output.room() == 0 || libc::feof(stream) != 0
+            });
+            if is_done {
+                return Ok(());
+            }
+            if errno != libc::EINTR {
+                return Err(if errno == libc::EAGAIN { IoError::WouldBlock } else { IoError::Failed });
+            }
+            if !was_flagged {
+                self.clear_flag();
+            }
         }
     }
 
-    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), IoError> {
-        // SAFETY: the stream is open, and the bytes are readable.
-        let len = unsafe { libc::fwrite(bytes.as_ptr().cast(), 1, bytes.len(), self.0.as_ptr()) };
-        if len == bytes.len() { Ok(()) } else { Err(IoError) }
+    /// Fails once the stream's error flag is set. Only that tells of a line that `fwrite` could not
+    /// flush, and of bytes of ours that were in the buffer when the program's own flush failed.
+    pub(crate) fn write(&mut self, mut bytes: &[u8]) -> Result<(), IoError> {
+        while !self.is_flagged() {
+            if bytes.is_empty() {
+                return Ok(());
+            }
+            let buffered = self.buffered_len();
+            // SAFETY: the stream is open, and the bytes are readable.
+            let (taken, errno) =
+                with_errno(|| unsafe { libc::fwrite(bytes.as_ptr().cast(), 1, bytes.len(), self.0.as_ptr()) });
+            if taken < bytes.len() {
+                if errno != libc::EINTR || !self.has_received(buffered + taken) {
+                    break;
+                }
+                self.clear_flag();
+            }
+            bytes = &bytes[taken..];
+        }
+        Err(IoError::Failed)
     }
 
+    /// A flush that a signal interrupts is not tried again, since stdio has dropped its buffer.
     pub(crate) fn flush(&mut self) -> Result<(), IoError> {
         // SAFETY: the stream is open.
-        if unsafe { libc::fflush(self.0.as_ptr()) } == 0 { Ok(()) } else { Err(IoError) }
+        if unsafe { libc::fflush(self.0.as_ptr()) } == 0 && !self.is_flagged() { Ok(()) } else { Err(IoError::Failed) }
+    }
+
+    fn is_flagged(&self) -> bool {
+        // SAFETY: the stream is open.
+        unsafe { libc::ferror(self.0.as_ptr()) != 0 }
+    }
+
+    fn clear_flag(&mut self) {
+        // SAFETY: the stream is open.
+        unsafe { libc::clearerr(self.0.as_ptr()) }
+    }
+}
+
+/// What `<stdio_ext.h>` of glibc and musl shows of a stream's buffer.
+#[cfg(target_os = "linux")]
+impl File {
+    fn buffered_len(&self) -> usize {
+        unsafe extern "C" {
+            fn __fpending(stream: *mut libc::FILE) -> usize;
+        }
+        // SAFETY: the stream is open.
+        unsafe { __fpending(self.0.as_ptr()) }
+    }
+
+    /// Whether the file has all of the `len` bytes that stdio held or took before a write failed.
+    /// stdio drops a buffer that it cannot flush, and counts those bytes as written. So either there
+    /// were none, or the write had got past the buffer and was going straight to the file.
+    fn has_received(&self, len: usize) -> bool {
+        unsafe extern "C" {
+            fn __fbufsize(stream: *mut libc::FILE) -> usize;
+            fn __flbf(stream: *mut libc::FILE) -> c_int;
+        }
+        // SAFETY: the stream is open.
+        len == 0 || unsafe { __flbf(self.0.as_ptr()) == 0 && len > __fbufsize(self.0.as_ptr()) }
+    }
+}
+
+/// Elsewhere nothing shows that a failed write has lost nothing.
+#[cfg(not(target_os = "linux"))]
+impl File {
+    fn buffered_len(&self) -> usize {
+        0
+    }
+
+    fn has_received(&self, _len: usize) -> bool {
+        false
+    }
+}
+
+/// Returns the `errno` that `call` sets, or 0. If it sets none, the program's is put back.
+fn with_errno<T>(call: impl FnOnce() -> T) -> (T, c_int) {
+    #[cfg(any(target_os = "android", target_os = "netbsd", target_os = "openbsd"))]
+    use libc::__errno as location;
+    #[cfg(target_os = "linux")]
+    use libc::__errno_location as location;
+    #[cfg(any(target_vendor = "apple", target_os = "freebsd"))]
+    use libc::__error as location;
+
+    // SAFETY: the location is this thread's own.
+    unsafe {
+        let earlier = location().replace(0);
+        let (outcome, errno) = (call(), *location());
+        if errno == 0 {
+            *location() = earlier;
+        }
+        (outcome, errno)
     }
 }

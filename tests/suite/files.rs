@@ -1,6 +1,6 @@
 //! lz4file.h, on streams in memory that can be made to fail.
 
-use std::ffi::{c_char, c_int};
+use std::ffi::c_char;
 use std::ptr::{self, null};
 
 use crate::support::api::{Api, FrameInfo, Handle, NULL, Preferences, is_error, ok};
@@ -15,17 +15,19 @@ struct Disk {
     limit: usize,
 }
 
-#[repr(C)]
-struct Functions(
-    unsafe extern "C" fn(*mut Disk, *mut u8, usize) -> isize,
-    unsafe extern "C" fn(*mut Disk, *const u8, usize) -> isize,
-    usize,
-    usize,
-);
+type ReadFunction<T> = unsafe extern "C" fn(*mut T, *mut u8, usize) -> isize;
+type WriteFunction<T> = unsafe extern "C" fn(*mut T, *const u8, usize) -> isize;
 
-unsafe extern "C" {
-    fn fopencookie(disk: Handle, mode: *const c_char, functions: Functions) -> Handle;
-    fn fclose(file: Handle) -> c_int;
+/// A `FILE` that calls the given functions.
+pub(crate) unsafe fn open_custom<T>(state: *mut T, read: Option<ReadFunction<T>>, write: WriteFunction<T>) -> Handle {
+    /// To read, write, seek and close.
+    #[repr(C)]
+    struct Functions([usize; 4]);
+    unsafe extern "C" {
+        fn fopencookie(state: Handle, mode: *const c_char, functions: Functions) -> Handle;
+    }
+    let functions = Functions([read.map_or(0, |read| read as usize), write as usize, 0, 0]);
+    unsafe { fopencookie(state.cast(), c"r+".as_ptr(), functions) }
 }
 
 unsafe extern "C" fn disk_read(disk: *mut Disk, to: *mut u8, len: usize) -> isize {
@@ -48,10 +50,9 @@ unsafe extern "C" fn disk_write(disk: *mut Disk, from: *const u8, len: usize) ->
 
 fn with_file<T>(bytes: &[u8], limit: usize, work: impl FnOnce(Handle) -> T) -> (T, Vec<u8>) {
     let mut disk = Disk { bytes: bytes.to_vec(), read_at: 0, limit };
-    let file =
-        unsafe { fopencookie(ptr::from_mut(&mut disk).cast(), c"r+".as_ptr(), Functions(disk_read, disk_write, 0, 0)) };
+    let file = unsafe { open_custom(&mut disk, Some(disk_read), disk_write) };
     let outcome = work(file);
-    unsafe { fclose(file) };
+    unsafe { libc::fclose(file.cast()) };
     (outcome, disk.bytes)
 }
 

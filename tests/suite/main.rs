@@ -10,6 +10,7 @@ mod arguments;
 mod blocks;
 mod contract;
 mod extensions;
+mod file_faults;
 mod files;
 mod frames;
 mod long;
