@@ -119,7 +119,8 @@ LZ4LIB_API void LZ4_resetStreamHC(LZ4_streamHC_t *streamHCPtr, int compressionLe
 
 /**
  * Starts a new stream at the given level, in a state that has been initialised. The tables need
- * no clearing, which makes this the fast way between small messages.
+ * no clearing, which makes this the fast way between small messages. LZ4_favorDecompressionSpeed()
+ * still holds, unless a call has failed since the last reset.
  */
 LZ4LIB_API void LZ4_resetStreamHC_fast(LZ4_streamHC_t *streamHCPtr, int compressionLevel);
 

@@ -85,6 +85,31 @@ fn favoring_decoding_gives_fewer_sequences_and_no_short_offset() {
 }
 
 #[test]
+fn a_fast_reset_keeps_favoring_decoding_unless_a_call_has_failed() {
+    let content = sample(Kind::BrokenRuns, 9000);
+    let favors = |api: &Api, capacity, is_one_shot| {
+        let (mut state, mut block) = (State::new(), vec![0; bound(content.len())]);
+        api.reset(state.handle(), 10);
+        unsafe { (api.LZ4_favorDecompressionSpeed)(state.handle(), 1) };
+        api.compress_next(state.handle(), 10, &content, capacity);
+        if is_one_shot {
+            let (compress, room) = (api.LZ4_compress_HC_extStateHC_fastReset, block.len() as i32);
+            let len = unsafe { compress(state.handle(), content.as_ptr(), block.as_mut_ptr(), 9000, room, 10) };
+            block.truncate(len as usize);
+        } else {
+            api.reset(state.handle(), 10);
+            block = api.compress_next(state.handle(), 10, &content, block.len()).unwrap();
+        }
+        block != api.compress(10, &content)
+    };
+    for api in [release(), reference()] {
+        for is_one_shot in [false, true] {
+            assert!(favors(api, bound(content.len()), is_one_shot) && !favors(api, 1, is_one_shot));
+        }
+    }
+}
+
+#[test]
 fn dest_size_takes_as_much_input_as_the_reference() {
     let content = mixed();
     let pages = |api: &Api, level| {

@@ -86,6 +86,10 @@ impl LZ4_streamHC_t {
     fn drop_history(&mut self) {
         self.set_prefix(Segment::EMPTY);
         self.set_external(Segment::EMPTY);
+        // After a failure, liblz4 starts afresh in its settings too.
+        if self.dirty != 0 {
+            self.favor_decoding = 0;
+        }
         (self.attached, self.dirty) = (ptr::null(), 0);
     }
 

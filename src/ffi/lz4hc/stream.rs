@@ -45,7 +45,8 @@ unsafe extern "C" fn LZ4_resetStreamHC(streamHCPtr: *mut LZ4_streamHC_t, compres
 }
 
 /// Starts a new stream at the given level, in a state that has been initialised. The tables need
-/// no clearing, which makes this the fast way between small messages.
+/// no clearing, which makes this the fast way between small messages. LZ4_favorDecompressionSpeed()
+/// still holds, unless a call has failed since the last reset.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_resetStreamHC_fast(streamHCPtr: *mut LZ4_streamHC_t, compressionLevel: c_int) {
     // SAFETY: the caller's contract.
