@@ -296,7 +296,8 @@ LZ4FLIB_API size_t LZ4F_compressBound(size_t srcSize, const LZ4F_preferences_t *
 /**
  * Takes all of `srcBuffer`, and writes the blocks that are then complete. Returns the size
  * written, which may be 0, or an error code: if no frame has been begun, or `dstCapacity` could
- * be too small. LZ4F_compressBound(srcSize) is always enough.
+ * be too small. LZ4F_compressBound(srcSize) is always enough. This call, LZ4F_flush() and
+ * LZ4F_compressEnd() can be repeated with more room after ERROR_dstMaxSize_tooSmall.
  */
 LZ4FLIB_API
 size_t LZ4F_compressUpdate(LZ4F_cctx *cctx,
@@ -555,8 +556,9 @@ LZ4FLIB_STATIC_API size_t LZ4F_getBlockSize(LZ4F_blockSizeID_t blockSizeID);
  * As LZ4F_compressUpdate(), but stores the input without compressing it. `dstCapacity` must also
  * be at least `srcSize`.
  *
- * A change between the two functions first writes the input that waits, which needs up to
- * LZ4F_compressBound(0) more.
+ * A change between the two functions first writes the input that waits as a short block.
+ * LZ4F_compressBound(srcSize) is still enough: if the blocks would not fit, that one is filled up
+ * with the new input and stored.
  */
 LZ4FLIB_STATIC_API
 size_t LZ4F_uncompressedUpdate(LZ4F_cctx *cctx,

@@ -14,7 +14,7 @@ pub(super) fn of(bytes: &[u8]) -> u32 {
 }
 
 /// The checksum of bytes that come in pieces.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Running {
     /// `None` until there is a whole stripe.
     lanes: Option<Lanes>,

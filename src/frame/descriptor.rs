@@ -177,7 +177,7 @@ impl Descriptor {
 }
 
 /// The length and the checksum of a frame's content so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Content {
     pub(super) len: u64,
     pub(super) checksum: checksum::Running,

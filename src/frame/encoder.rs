@@ -86,7 +86,7 @@ impl<'a> Encoder<'a> {
             return Err(Error::OutputTooSmall);
         }
         self.open(output, preferences, primer)?;
-        self.write_in_place(content, Coding::Compressed, output);
+        self.write_in_place(content, Coding::Compressed, output)?;
         self.end(output)
     }
 
@@ -143,13 +143,11 @@ impl<'a> Encoder<'a> {
     /// Takes all of `input`. `stable` is the same bytes, if they stay in place until the frame ends.
     pub(crate) fn update(
         &mut self,
-        mut input: &[u8],
+        input: &[u8],
         stable: Option<Input<'a>>,
         coding: Coding,
         output: &mut Output,
     ) -> Result<(), Error> {
-        let Preferences { descriptor, auto_flush, .. } = self.blocks.preferences;
-        let block_len = descriptor.block_size.bytes();
         let changes_coding = self.coding.ok_or(Error::NoFrameBegun)? != coding;
         if output.room() < self.blocks.preferences.bound_with_pending(input.len(), self.pending as usize)
             || (coding == Coding::Stored && output.room() < input.len())
@@ -157,19 +155,79 @@ impl<'a> Encoder<'a> {
             return Err(Error::OutputTooSmall);
         }
         self.backlog.drop_if_overwritten(input.into());
-        if changes_coding {
-            self.change_coding(coding, input.len(), output)?;
+        match changes_coding {
+            true => self.take_after_change(input, stable, coding, output),
+            false => self.take(input, stable, coding, output),
         }
+    }
+
+    /// Ends the pending block first, since a block is either stored or compressed.
+    ///
+    /// The bound on an update counts only full blocks. Where the short one takes the room that the
+    /// others need, it is filled up with the new input instead, and stored.
+    #[cold]
+    fn take_after_change(
+        &mut self,
+        mut input: &[u8],
+        stable: Option<Input<'a>>,
+        coding: Coding,
+        output: &mut Output,
+    ) -> Result<(), Error> {
+        self.check_room_to_flush(output)?;
+        let flush_and_take = |encoder: &mut Self, input: &[u8], output: &mut Output| {
+            encoder.flush(output)?;
+            encoder.change_coding(coding);
+            encoder.take(input, stable, coding, output)
+        };
+        self.or_rewind(output, |encoder, output| flush_and_take(encoder, input, output)).or_else(|_| {
+            self.add_pending(&mut input);
+            flush_and_take(self, input, output)
+        })
+    }
+
+    fn change_coding(&mut self, coding: Coding) {
+        let Preferences { descriptor, level, .. } = self.blocks.preferences;
+        if coding == Coding::Compressed && !descriptor.independent {
+            // The engine has not seen the stored blocks.
+            self.blocks.engine.restart(level, self.backlog.history());
+        }
+        self.coding = Some(coding);
+    }
+
+    /// Takes back the blocks that `work` has written, if it runs out of room. The input that was
+    /// pending is so again. It will be stored, since the engine cannot take back what it has seen.
+    fn or_rewind(
+        &mut self,
+        output: &mut Output,
+        work: impl FnOnce(&mut Self, &mut Output) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (written, pending, content) = (output.len(), self.pending, self.blocks.content.clone());
+        work(self, output).inspect_err(|_| {
+            output.truncate(written);
+            (self.pending, self.blocks.content, self.coding) = (pending, content, Some(Coding::Stored));
+        })
+    }
+
+    /// Writes the blocks that `input` completes, and keeps the rest.
+    fn take(
+        &mut self,
+        mut input: &[u8],
+        stable: Option<Input<'a>>,
+        coding: Coding,
+        output: &mut Output,
+    ) -> Result<(), Error> {
+        let Preferences { descriptor, auto_flush, .. } = self.blocks.preferences;
+        let block_len = descriptor.block_size.bytes();
         if self.pending > 0 {
             self.add_pending(&mut input);
             if self.pending as usize == block_len {
-                self.write_pending(coding, output);
+                self.write_pending(coding, output)?;
             }
         }
         let (direct, mut rest) =
             input.split_at(if auto_flush { input.len() } else { input.len() - input.len() % block_len });
         if !direct.is_empty() {
-            self.write_in_place(direct, coding, output);
+            self.write_in_place(direct, coding, output)?;
             if !descriptor.independent {
                 let stable = stable.map(|bytes| bytes.last(input.len()).first(direct.len()));
                 self.backlog.remember(self.allocator, direct.into(), stable)?;
@@ -186,53 +244,33 @@ impl<'a> Encoder<'a> {
         Ok(())
     }
 
-    /// Ends the pending block, since a block is either stored or compressed.
-    fn change_coding(&mut self, coding: Coding, next_len: usize, output: &mut Output) -> Result<(), Error> {
-        let Preferences { descriptor, level, auto_flush } = self.blocks.preferences;
-        let written_next = if auto_flush { next_len } else { next_len - next_len % descriptor.block_size.bytes() };
-        let old = self.coding.unwrap_or(coding);
-        self.close_on_error(|encoder| {
-            encoder.flush_as(old, output)?;
-            if output.room() < descriptor.blocks_bound(written_next) { Err(Error::OutputTooSmall) } else { Ok(()) }
-        })?;
-        if coding == Coding::Compressed && !descriptor.independent {
-            // The engine has not seen the stored blocks.
-            self.blocks.engine.restart(level, self.backlog.history());
-        }
-        self.coding = Some(coding);
-        Ok(())
-    }
-
-    /// For steps after which output has been made that the caller will not learn of.
-    fn close_on_error(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
-        let pending = self.pending;
-        work(self).inspect_err(|_| {
-            if self.pending != pending {
-                self.coding = None;
-            }
-        })
-    }
-
     pub(crate) fn flush(&mut self, output: &mut Output) -> Result<(), Error> {
-        self.coding.map_or(Ok(()), |coding| self.flush_as(coding, output))
+        match self.coding {
+            Some(coding) if self.pending > 0 => {
+                self.check_room_to_flush(output)?;
+                self.write_pending(coding, output)
+            }
+            _ => Ok(()),
+        }
     }
 
-    fn flush_as(&mut self, coding: Coding, output: &mut Output) -> Result<(), Error> {
-        if self.pending > 0 {
-            if output.room() < self.pending as usize + 2 * WORD {
-                return Err(Error::OutputTooSmall);
-            }
-            self.write_pending(coding, output);
-        }
-        Ok(())
+    /// Asks for as much as liblz4 does, with or without block checksums.
+    fn check_room_to_flush(&self, output: &Output) -> Result<(), Error> {
+        let is_enough = self.pending == 0 || output.room() >= self.pending as usize + 2 * WORD;
+        if is_enough { Ok(()) } else { Err(Error::OutputTooSmall) }
     }
 
     pub(crate) fn end(&mut self, output: &mut Output) -> Result<(), Error> {
-        let (coding, descriptor) = (self.coding.ok_or(Error::NoFrameBegun)?, self.blocks.preferences.descriptor);
-        self.close_on_error(|encoder| {
-            encoder.flush_as(coding, output)?;
-            if output.room() < descriptor.ending_len() { Err(Error::OutputTooSmall) } else { Ok(()) }
-        })?;
+        self.coding.ok_or(Error::NoFrameBegun)?;
+        self.check_room_to_flush(output)?;
+        let descriptor = self.blocks.preferences.descriptor;
+        let check_room_to_end = |output: &Output| {
+            if output.room() >= descriptor.ending_len() { Ok(()) } else { Err(Error::OutputTooSmall) }
+        };
+        if self.pending > 0 {
+            self.or_rewind(output, |encoder, output| encoder.flush(output).and_then(|()| check_room_to_end(output)))?;
+        }
+        check_room_to_end(output)?;
         (self.coding, self.blocks.dictionary) = (None, None);
         self.blocks.content.write_ending(&descriptor, output)
     }
@@ -243,14 +281,14 @@ impl<'a> Encoder<'a> {
         self.pending = (self.backlog.buffer.len() - history_len) as u32;
     }
 
-    fn write_pending(&mut self, coding: Coding, output: &mut Output) {
+    fn write_pending(&mut self, coding: Coding, output: &mut Output) -> Result<(), Error> {
         let joined = &*self.backlog.buffer;
         let prefix_len = joined.len() - core::mem::take(&mut self.pending) as usize;
-        self.blocks.write(self.backlog.borrowed(), joined, prefix_len, coding, output);
+        self.blocks.write(self.backlog.borrowed(), joined, prefix_len, coding, output)
     }
 
     /// Writes all of `input` as blocks, without copying it.
-    fn write_in_place(&mut self, input: &[u8], coding: Coding, output: &mut Output) {
+    fn write_in_place(&mut self, input: &[u8], coding: Coding, output: &mut Output) -> Result<(), Error> {
         let block_len = self.blocks.preferences.descriptor.block_size.bytes();
         let history = if self.blocks.preferences.descriptor.independent {
             self.backlog.borrowed()
@@ -258,14 +296,22 @@ impl<'a> Encoder<'a> {
             self.backlog.history()
         };
         for start in (0..input.len()).step_by(block_len) {
-            self.blocks.write(history, &input[..input.len().min(start + block_len)], start, coding, output);
+            self.blocks.write(history, &input[..input.len().min(start + block_len)], start, coding, output)?;
         }
+        Ok(())
     }
 }
 
 impl Blocks<'_> {
     /// Writes `joined[prefix_len..]`, which follows `external` and the prefix in the stream.
-    fn write(&mut self, external: Input, joined: &[u8], prefix_len: usize, coding: Coding, output: &mut Output) {
+    fn write(
+        &mut self,
+        external: Input,
+        joined: &[u8],
+        prefix_len: usize,
+        coding: Coding,
+        output: &mut Output,
+    ) -> Result<(), Error> {
         let Preferences { descriptor, level, .. } = self.preferences;
         let (engine, block, is_first) = (&mut self.engine, &joined[prefix_len..], self.content.len == 0);
         let after = |history| Window::new(history, block.into(), 0);
@@ -280,7 +326,9 @@ impl Blocks<'_> {
             }
             None if is_first && !external.is_empty() => engine.compress(level, after(external), None, output),
             None => engine.compress_alone(level, block, output),
-        });
+        })
+        .ok_or(Error::OutputTooSmall)?;
         self.content.add(block, descriptor.content_checksum);
+        Ok(())
     }
 }

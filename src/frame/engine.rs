@@ -123,17 +123,19 @@ impl Engine<'_> {
 }
 
 /// Writes a block of a standard frame: what `compress` makes of it if that is shorter, and
-/// otherwise the block itself. Needs room for [`Descriptor::blocks_bound`].
+/// otherwise the block itself. With room for [`Descriptor::blocks_bound`] it cannot fail.
 pub(super) fn write_block(
     descriptor: &Descriptor,
     block: &[u8],
     output: &mut Output,
     compress: impl FnOnce(&mut Output) -> Option<usize>,
-) {
+) -> Option<()> {
+    let room = output.room().checked_sub(WORD + descriptor.block_checksum_len())?;
     output.push(&[0; WORD]);
     let start = output.len();
-    let size = match output.with_room(block.len() - 1, compress) {
+    let size = match output.with_room(room.min(block.len() - 1), compress) {
         Some(_) => (output.len() - start) as u32,
+        None if room < block.len() => return None,
         None => {
             output.push(block);
             block.len() as u32 | STORED
@@ -143,4 +145,5 @@ pub(super) fn write_block(
     if descriptor.block_checksums {
         output.push(&checksum::of(&output.written()[start..]).to_le_bytes());
     }
+    Some(())
 }

@@ -2,9 +2,10 @@
 
 use xxhash_rust::xxh32::xxh32;
 
-use crate::support::api::{FrameInfo, NULL, Preferences, ok};
+use crate::support::api::{Api, FrameInfo, NULL, Preferences, ok};
 use crate::support::data::{Kind, sample};
 use crate::support::frames::{Decoder, skippable_frame};
+use crate::support::guarded::Guarded;
 use crate::{each_build, reference};
 
 /// A header with the given descriptor bytes, and the checksum that they need.
@@ -113,6 +114,44 @@ fn a_buffer_that_is_reused_despite_stable_src_loses_no_data() {
                 (api.LZ4F_freeCompressionContext)(context);
                 assert!(reference().unframe(&frame[..len], &[]).unwrap() == content);
             }
+        }
+    });
+}
+
+/// Writes `stored`, and then `compressed` with `extra` bytes more room than its bound.
+fn stored_then_compressed(api: &Api, info: FrameInfo, stored: &[u8], compressed: &[u8], extra: usize) -> Vec<u8> {
+    let (preferences, mut context, mut frame) = (&Preferences { info, ..Preferences::default() }, NULL, Vec::new());
+    let mut emit = |len, extra, call: &dyn Fn(*mut u8, usize) -> usize| {
+        let mut room = Guarded::new(ok(unsafe { (api.LZ4F_compressBound)(len, preferences) }) + extra, true);
+        let len = ok(call(room.as_mut_ptr(), room.len()));
+        frame.extend(&room[..len]);
+    };
+    unsafe {
+        ok((api.LZ4F_createCompressionContext)(&mut context, 100));
+        emit(0, 0, &|dst, room| (api.LZ4F_compressBegin)(context, dst, room, preferences));
+        for (update, src) in [(api.LZ4F_uncompressedUpdate, stored), (api.LZ4F_compressUpdate, compressed)] {
+            emit(src.len(), extra, &|dst, room| update(context, dst, room, src.as_ptr(), src.len(), &[0; 4]));
+        }
+        emit(0, 0, &|dst, room| (api.LZ4F_compressEnd)(context, dst, room, &[0; 4]));
+        (api.LZ4F_freeCompressionContext)(context);
+    }
+    frame
+}
+
+#[test]
+fn the_bound_is_enough_after_a_change_of_coding() {
+    let [prose, noise] = [Kind::Words, Kind::Noise].map(|kind| sample(kind, 1 << 16));
+    each_build(|api| {
+        for bits in 0..8 {
+            let [independent, block_checksums, content_checksum] = [bits & 1, bits >> 1 & 1, bits >> 2];
+            let info = FrameInfo { independent, block_checksums, content_checksum, ..FrameInfo::default() };
+            for (stored_len, compressed) in [(100, &prose), (100, &noise), (65_535, &prose), (65_535, &noise)] {
+                let frame = stored_then_compressed(api, info, &prose[..stored_len], compressed, 0);
+                assert!(reference().unframe(&frame, &[]) == Ok([&prose[..stored_len], compressed].concat()));
+            }
+            let [tight, ample] =
+                [0, 1 << 20].map(|extra| stored_then_compressed(api, info, &noise[..100], &prose, extra));
+            assert!(tight == ample, "blocks that fit are the same with any room");
         }
     });
 }

@@ -52,6 +52,11 @@ fn frame_writing() {
 }
 
 #[test]
+fn frame_room() {
+    run("frame_room", 1000);
+}
+
+#[test]
 fn frame_decoding() {
     run("frame_decoding", 1200);
 }

@@ -117,7 +117,8 @@ pub(super) unsafe fn update(
 
 /// Takes all of `srcBuffer`, and writes the blocks that are then complete. Returns the size
 /// written, which may be 0, or an error code: if no frame has been begun, or `dstCapacity` could
-/// be too small. LZ4F_compressBound(srcSize) is always enough.
+/// be too small. LZ4F_compressBound(srcSize) is always enough. This call, LZ4F_flush() and
+/// LZ4F_compressEnd() can be repeated with more room after ERROR_dstMaxSize_tooSmall.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_compressUpdate(
     cctx: *mut LZ4F_cctx,

@@ -43,8 +43,9 @@ extern "C" fn LZ4F_getBlockSize(blockSizeID: LZ4F_blockSizeID_t) -> usize {
 /// As LZ4F_compressUpdate(), but stores the input without compressing it. `dstCapacity` must also
 /// be at least `srcSize`.
 ///
-/// A change between the two functions first writes the input that waits, which needs up to
-/// LZ4F_compressBound(0) more.
+/// A change between the two functions first writes the input that waits as a short block.
+/// LZ4F_compressBound(srcSize) is still enough: if the blocks would not fit, that one is filled up
+/// with the new input and stored.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_uncompressedUpdate(
     cctx: *mut LZ4F_cctx,

@@ -15,8 +15,8 @@ pub(super) struct Plan<'a> {
 }
 
 impl Plan<'_> {
-    /// `stores_linked` allows stored blocks among linked ones, which the reference does not support.
-    pub(super) fn write(&self, api: &Api, context: Handle, stores_linked: bool, mut choices: Choices) -> Vec<u8> {
+    /// `stores` allows stored blocks. With those the reference can write past the room that it asks for.
+    pub(super) fn write(&self, api: &Api, context: Handle, stores: bool, mut choices: Choices) -> Vec<u8> {
         let (preferences, mut frame) = (&self.preferences, Vec::new());
         let mut emit = |capacity: usize, call: &dyn Fn(*mut u8) -> usize| {
             let mut room = Guarded::new(capacity, true);
@@ -44,8 +44,7 @@ impl Plan<'_> {
                 },
                 false => unsafe { (api.LZ4F_compressBegin_usingCDict)(context, dst, 19, prepared, preferences) },
             });
-            let (mut rest, may_store) =
-                (self.content, choices.one_in(3) && (stores_linked || preferences.info.independent == 1));
+            let (mut rest, may_store) = (self.content, choices.one_in(3) && stores);
             for calls_left in (0..12).rev() {
                 let piece = rest
                     .split_off(..if calls_left == 0 { rest.len() } else { choices.size(18).min(rest.len()) })
@@ -55,7 +54,7 @@ impl Plan<'_> {
                 let src = if is_stable { piece.as_ptr() } else { copy.as_ptr() };
                 let update =
                     if may_store && choices.flag() { api.LZ4F_uncompressedUpdate } else { api.LZ4F_compressUpdate };
-                let capacity = bound(piece.len()) + if may_store { bound(0) + piece.len() } else { 0 };
+                let capacity = bound(piece.len());
                 emit(capacity, &|dst| unsafe {
                     update(context, dst, capacity, src, piece.len(), &[is_stable.into(), 0, 0, 0])
                 });

@@ -3,6 +3,7 @@
 
 mod block_decoding;
 mod frame_decoding;
+mod frame_room;
 mod frame_writing;
 mod round_trip;
 mod stream_calls;
@@ -13,9 +14,10 @@ use super::choices::Choices;
 
 pub(crate) type Scenario = fn(&Libraries, &mut Choices);
 
-pub(crate) const ALL: [(&str, Scenario); 6] = [
+pub(crate) const ALL: [(&str, Scenario); 7] = [
     ("block_decoding", block_decoding::run),
     ("frame_decoding", frame_decoding::run),
+    ("frame_room", frame_room::run),
     ("frame_writing", frame_writing::run),
     ("round_trip", round_trip::run),
     ("stream_calls", stream_calls::run),
