@@ -2,7 +2,9 @@
 
 use core::ffi::{c_int, c_uint, c_void};
 
-use super::convert::{LZ4F_cctx, one_shot_preferences, preferences, unboxed};
+use super::aliases::LZ4F_cctx;
+use super::convert::{one_shot_preferences, preferences};
+use super::memory::unboxed;
 use super::results::{LZ4F_errorCode_t, coded, create, required, source, written};
 use super::types::{LZ4F_compressOptions_t, LZ4F_preferences_t};
 use crate::block::high::MAX_LEVEL;

@@ -1,25 +1,10 @@
 //! Between the C structures and the frame layer's.
 
 use core::ffi::c_uint;
-use core::ptr::{self, NonNull};
 
-use super::static_only::LZ4F_CustomMem;
+use super::aliases::LZ4F_blockSizeID_t;
 use super::types::{LZ4F_frameInfo_t, LZ4F_preferences_t};
-use crate::frame::{BlockSize, Decoder, Descriptor, Dictionary, Encoder, Error, Header, Level, Preferences};
-use crate::sys::{Allocator, Boxed};
-
-// The header has enums for these. Here they are integers, since a caller can store any value.
-pub(super) type LZ4F_blockSizeID_t = c_uint;
-pub(super) type LZ4F_blockMode_t = c_uint;
-pub(super) type LZ4F_contentChecksum_t = c_uint;
-pub(super) type LZ4F_blockChecksum_t = c_uint;
-pub(super) type LZ4F_frameType_t = c_uint;
-pub(super) type LZ4F_errorCodes = c_uint;
-
-// What a context borrows is the caller's to keep alive, hence `'static`.
-pub(super) type LZ4F_cctx = Encoder<'static>;
-pub(super) type LZ4F_dctx = Decoder<'static>;
-pub(super) type LZ4F_CDict = Dictionary;
+use crate::frame::{BlockSize, Descriptor, Error, Header, Level, Preferences};
 
 pub(super) fn block_size(id: LZ4F_blockSizeID_t) -> Result<BlockSize, Error> {
     if id == 0 { Ok(BlockSize::SMALLEST) } else { BlockSize::from_id(id) }
@@ -94,25 +79,4 @@ impl From<Header> for LZ4F_frameInfo_t {
             },
         }
     }
-}
-
-impl LZ4F_CustomMem {
-    /// # Safety
-    /// The functions are as the header describes them.
-    pub(super) unsafe fn allocator(self) -> Allocator {
-        // SAFETY: the caller's promise.
-        unsafe { Allocator::custom(self.customAlloc.or(self.customCalloc), self.customFree, self.opaqueState) }
-    }
-}
-
-/// A value on the heap for C to hold, or null.
-pub(super) fn boxed<T>(allocator: Allocator, value: T) -> *mut T {
-    Boxed::new(allocator, value).map_or(ptr::null_mut(), Boxed::into_raw)
-}
-
-/// # Safety
-/// The pointer is null, or from [`boxed`] with the allocator that `allocator` finds in the value.
-pub(super) unsafe fn unboxed<T>(pointer: *mut T, allocator: impl FnOnce(&T) -> Allocator) -> Option<Boxed<T>> {
-    // SAFETY: the caller's promise.
-    NonNull::new(pointer).map(|value| unsafe { Boxed::from_raw(value, allocator(value.as_ref())) })
 }

@@ -2,8 +2,9 @@
 
 use core::ffi::{c_uint, c_void};
 
-use super::convert::{LZ4F_dctx, unboxed};
+use super::aliases::LZ4F_dctx;
 use super::errors::LZ4F_isError;
+use super::memory::unboxed;
 use super::results::{LZ4F_errorCode_t, coded, create, required, source, transfer};
 use super::types::{LZ4F_decompressOptions_t, LZ4F_frameInfo_t};
 use crate::frame::{self, DecodeOptions, Decoder, Error};

@@ -3,8 +3,10 @@
 use core::ffi::c_void;
 use core::ptr;
 
-use super::convert::{LZ4F_CDict, LZ4F_cctx, LZ4F_dctx, boxed, one_shot_preferences, preferences, unboxed};
+use super::aliases::{LZ4F_CDict, LZ4F_cctx, LZ4F_dctx};
+use super::convert::{one_shot_preferences, preferences};
 use super::decompress::LZ4F_decompress;
+use super::memory::{boxed, unboxed};
 use super::results::{required, source, written};
 use super::types::{LZ4F_decompressOptions_t, LZ4F_preferences_t};
 use crate::ffi::buffers;

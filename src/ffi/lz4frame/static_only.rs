@@ -2,31 +2,14 @@
 
 use core::ffi::{c_uint, c_void};
 
+use super::aliases::{LZ4F_CDict, LZ4F_blockSizeID_t, LZ4F_cctx, LZ4F_dctx, LZ4F_errorCodes};
 use super::compress::update;
-use super::convert::{LZ4F_CDict, LZ4F_blockSizeID_t, LZ4F_cctx, LZ4F_dctx, LZ4F_errorCodes, block_size, boxed};
+use super::convert::block_size;
 use super::dictionary::create_dictionary;
+use super::memory::{LZ4F_CustomMem, boxed};
 use super::results::{coded, error_number};
 use super::types::LZ4F_compressOptions_t;
 use crate::frame::{Coding, Decoder, Encoder};
-
-/// Returns `size` bytes that are aligned as malloc() aligns them, or NULL.
-type LZ4F_AllocFunction = Option<unsafe extern "C" fn(opaqueState: *mut c_void, size: usize) -> *mut c_void>;
-/// The same, with the bytes zeroed.
-type LZ4F_CallocFunction = Option<unsafe extern "C" fn(opaqueState: *mut c_void, size: usize) -> *mut c_void>;
-/// Frees what one of the other two has returned.
-type LZ4F_FreeFunction = Option<unsafe extern "C" fn(opaqueState: *mut c_void, address: *mut c_void)>;
-
-/// An allocator, from which a context or a dictionary takes all of its memory.
-#[repr(C)]
-pub(super) struct LZ4F_CustomMem {
-    /// NULL means `customCalloc`, or else malloc().
-    pub(super) customAlloc: LZ4F_AllocFunction,
-    /// May be NULL.
-    pub(super) customCalloc: LZ4F_CallocFunction,
-    /// NULL means free().
-    pub(super) customFree: LZ4F_FreeFunction,
-    pub(super) opaqueState: *mut c_void,
-}
 
 /// Which error a function's result is, or LZ4F_OK_NoError if it is a size.
 #[unsafe(no_mangle)]

@@ -2,7 +2,7 @@
 
 use core::ffi::{c_int, c_uint, c_ulonglong};
 
-use super::convert::{
+use super::aliases::{
     LZ4F_blockChecksum_t, LZ4F_blockMode_t, LZ4F_blockSizeID_t, LZ4F_contentChecksum_t, LZ4F_frameType_t,
 };
 
