@@ -11,6 +11,8 @@ pub(super) const MAX_OFFSET: usize = WINDOW - 1;
 pub(super) const MIN_MATCH: usize = 4;
 /// A token's length field has this value when more length bytes follow.
 pub(super) const EXTENDED: usize = 15;
+/// The longest match that its token describes alone.
+pub(super) const SHORT_MATCH: usize = MIN_MATCH + EXTENDED - 1;
 /// A block ends with at least this many literals.
 pub(super) const LAST_LITERALS: usize = 5;
 /// The last match starts at least this far before the end of the block.

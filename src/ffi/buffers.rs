@@ -4,18 +4,25 @@
 use core::ffi::{c_char, c_int};
 use core::slice;
 
-use crate::raw::{Input, Output};
-
-fn checked_len<T>(start: *const T, len: impl TryInto<isize>) -> Option<usize> {
-    let len = usize::try_from(len.try_into().ok()?).ok()?;
-    (!start.is_null() || len == 0).then_some(len)
-}
+use crate::raw::{Input, Output, rarely};
 
 /// # Safety
 /// The bytes are readable for `'a`.
+#[inline(always)]
 pub(super) unsafe fn input<'a, T>(start: *const T, len: impl TryInto<isize>) -> Option<Input<'a>> {
+    let len = usize::try_from(len.try_into().ok()?).ok()?;
+    if start.is_null() {
+        return for_null(len, Input::EMPTY);
+    }
     // SAFETY: the caller's promise.
-    checked_len(start, len).map(|len| unsafe { Input::from_raw(start.cast(), len) })
+    Some(unsafe { Input::from_raw(start.cast(), len) })
+}
+
+/// A branch, since arithmetic in its place would delay every short message.
+#[inline(always)]
+fn for_null<T>(len: usize, empty: T) -> Option<T> {
+    rarely();
+    (core::hint::black_box(len) == 0).then_some(empty)
 }
 
 /// # Safety
@@ -29,10 +36,18 @@ pub(super) unsafe fn bytes<'a, T>(start: *const T, len: usize) -> Option<&'a [u8
 ///
 /// # Safety
 /// The bytes are writable for `'a`.
-pub(super) unsafe fn output<'a, T>(start: *mut T, capacity: impl TryInto<usize>) -> Option<Output<'a>> {
-    let capacity = capacity.try_into().ok()?.min(isize::MAX as usize).min(!start.addr());
+#[inline(always)]
+pub(super) unsafe fn output<'a, T, N: TryInto<usize>>(start: *mut T, capacity: N) -> Option<Output<'a>> {
+    let mut capacity = capacity.try_into().ok()?;
+    if start.is_null() {
+        return for_null(capacity, Output::new(&mut []));
+    }
+    // On a 64-bit target no `int` reaches that far.
+    if size_of::<N>() >= size_of::<usize>() {
+        capacity = capacity.min(isize::MAX as usize).min(!start.addr());
+    }
     // SAFETY: the caller's promise.
-    checked_len(start, capacity).map(|capacity| unsafe { Output::from_raw(start.cast(), 0, capacity) })
+    Some(unsafe { Output::from_raw(start.cast(), 0, capacity) })
 }
 
 /// Runs a block encoder, and returns the compressed size or 0. On success, `*src_size` becomes the

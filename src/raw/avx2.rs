@@ -1,10 +1,8 @@
 //! The vector routines for x86-64 with AVX2 and BMI2.
 
-use core::arch::asm;
 use core::arch::x86_64::*;
 use core::ffi::CStr;
 
-use super::cpu::{REPEAT_SHUFFLES, whole_periods};
 use super::stripes::{self, Lanes, Stripe, WORD_FACTOR, mix_product};
 use super::{Isa, KeyHash};
 
@@ -86,48 +84,12 @@ impl Isa for Vector {
         );
         if rest.is_empty() { lanes } else { stripes::mix(lanes, rest) }
     }
-
-    #[inline(always)]
-    unsafe fn repeat(self, to: *mut u8, period: usize, len: usize) {
-        const STEPS: [u8; 16] = whole_periods(32);
-        // SAFETY: `self` proves AVX2. The load covers the period and less than 16 bytes at `to`,
-        // and each store starts below `len`.
-        unsafe {
-            let shuffle = load(REPEAT_SHUFFLES[period % 16].as_ptr());
-            let pattern = _mm256_shuffle_epi8(broadcast_partly_written(to.sub(period)), shuffle);
-            let mut done = 0;
-            loop {
-                _mm256_storeu_si256(to.add(done).cast(), pattern);
-                done += usize::from(STEPS[period % 16]);
-                if done >= len {
-                    return;
-                }
-            }
-        }
-    }
 }
 
 #[inline(always)]
 unsafe fn load(at: *const u8) -> __m256i {
     // SAFETY: the caller vouches for AVX2 and for 32 bytes.
     unsafe { _mm256_loadu_si256(at.cast()) }
-}
-
-/// Loads 16 bytes into both halves. In assembly, because Rust may not load uninitialised bytes.
-#[inline]
-#[target_feature(enable = "avx2")]
-unsafe fn broadcast_partly_written(at: *const u8) -> __m256i {
-    let bytes;
-    // SAFETY: the caller vouches that 16 bytes are inside its buffer.
-    unsafe {
-        asm!(
-            "vbroadcasti128 {bytes}, [{at}]",
-            at = in(reg) at,
-            bytes = out(ymm_reg) bytes,
-            options(pure, readonly, nostack, preserves_flags),
-        );
-    }
-    bytes
 }
 
 /// The hashes of the keys at positions 0, 2, … 30.

@@ -47,13 +47,6 @@ pub(crate) trait Isa: Copy {
     fn mix_stripes(self, lanes: Lanes, stripes: &[Stripe]) -> Lanes {
         stripes::mix(lanes, stripes)
     }
-
-    /// Continues the `period` bytes before `to` for `len` bytes, and may write 32 more.
-    ///
-    /// # Safety
-    /// `period` is in `1..16`, so many bytes before `to` are initialised, and `len + 32` are
-    /// writable at it.
-    unsafe fn repeat(self, to: *mut u8, period: usize, len: usize);
 }
 
 /// Evaluates `$work` with `$isa` bound to the best [`Isa`] for this CPU.
@@ -77,27 +70,3 @@ macro_rules! with_isa {
     }};
 }
 pub(crate) use with_isa;
-
-/// For each period below 16, the largest multiple of it that is at most `width`.
-pub(super) const fn whole_periods(width: u8) -> [u8; 16] {
-    let mut steps = [0; 16];
-    let mut period = 1;
-    while period < 16 {
-        steps[period as usize] = width - width % period;
-        period += 1;
-    }
-    steps
-}
-
-/// For each period below 16, the byte shuffle that repeats it over 32 bytes.
-#[cfg(vector_path)]
-pub(crate) static REPEAT_SHUFFLES: [[u8; 32]; 16] = {
-    let mut shuffles = [[0; 32]; 16];
-    let mut cell = 32;
-    while cell < 16 * 32 {
-        let (period, lane) = (cell / 32, cell % 32);
-        shuffles[period][lane] = (lane % period) as u8;
-        cell += 1;
-    }
-    shuffles
-};

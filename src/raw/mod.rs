@@ -2,6 +2,7 @@
 
 mod cpu;
 mod hash;
+pub(crate) mod period;
 mod portable;
 mod span;
 pub(crate) mod stripes;
@@ -12,8 +13,6 @@ mod vector;
 mod view;
 pub(crate) mod word;
 
-#[cfg(avx2_path)]
-pub(crate) use cpu::REPEAT_SHUFFLES;
 pub(crate) use cpu::{Isa, with_isa};
 pub(crate) use hash::{KEY_READS, KeyHash};
 pub(crate) use portable::Portable;
@@ -26,3 +25,9 @@ pub(crate) use view::{View, Window};
 #[cold]
 #[inline(always)]
 pub(crate) fn rarely() {}
+
+/// Keeps the compiler from unrolling the loop with this call, which seldom runs often enough to gain.
+#[inline(always)]
+pub(crate) fn keep_rolled() {
+    core::hint::black_box(());
+}

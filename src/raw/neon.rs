@@ -1,10 +1,8 @@
 //! The vector routines for aarch64, where every CPU has NEON.
 
 use core::arch::aarch64::*;
-use core::arch::asm;
 use core::ffi::CStr;
 
-use super::cpu::{REPEAT_SHUFFLES, whole_periods};
 use super::{Isa, KeyHash};
 
 #[derive(Clone, Copy)]
@@ -48,22 +46,6 @@ impl Isa for Vector {
             }
         }
     }
-
-    #[inline(always)]
-    unsafe fn repeat(self, to: *mut u8, period: usize, len: usize) {
-        const STEPS: [u8; 16] = whole_periods(16);
-        // SAFETY: the load covers the period and less than 16 bytes at `to`, and each store starts
-        // below `len`.
-        unsafe {
-            let pattern =
-                vqtbl1q_u8(load_partly_written(to.sub(period)), vld1q_u8(REPEAT_SHUFFLES[period % 16].as_ptr()));
-            let mut done = 0;
-            while done < len {
-                vst1q_u8(to.add(done), pattern);
-                done += usize::from(STEPS[period % 16]);
-            }
-        }
-    }
 }
 
 /// Four bits for each of 32 bytes, which are set where the two are equal.
@@ -75,17 +57,6 @@ unsafe fn equal_nibbles_32(a: *const u8, b: *const u8) -> u128 {
         u128::from(vget_lane_u64::<0>(vreinterpret_u64_u8(vshrn_n_u16::<4>(equal))))
     };
     half(0) | half(16) << 64
-}
-
-/// In assembly, because Rust may not load uninitialised bytes.
-#[inline(always)]
-unsafe fn load_partly_written(at: *const u8) -> uint8x16_t {
-    let bytes;
-    // SAFETY: the caller vouches that 16 bytes are inside its buffer.
-    unsafe {
-        asm!("ldr {bytes:q}, [{at}]", at = in(reg) at, bytes = out(vreg) bytes, options(pure, readonly, nostack, preserves_flags))
-    };
-    bytes
 }
 
 /// The hashes of the keys at positions 0, 2, … 14.

@@ -3,8 +3,7 @@
 use core::ffi::CStr;
 use core::hint::black_box;
 
-use super::cpu::whole_periods;
-use super::word::{equal_back, equal_front, load64, store};
+use super::word::{equal_back, equal_front, load64};
 use super::{Isa, KeyHash};
 
 #[derive(Clone, Copy)]
@@ -64,27 +63,5 @@ impl Isa for Portable {
         let pairs: [[u16; 2]; 16] = core::array::from_fn(|at| [even[at] >> hash.shift, odd[at] >> hash.shift]);
         // SAFETY: the caller vouches for room for 32 values.
         unsafe { hashes.cast::<[[u16; 2]; 16]>().write(pairs) }
-    }
-
-    #[inline(always)]
-    unsafe fn repeat(self, to: *mut u8, period: usize, len: usize) {
-        const STEPS: [u8; 16] = whole_periods(16);
-        // SAFETY: reads stay within the period, and each store starts below `len`.
-        unsafe {
-            let mut pattern = 0u128;
-            for back in 1..=period {
-                pattern = pattern << 8 | u128::from(*to.sub(back));
-            }
-            let mut filled = period;
-            while filled < 16 {
-                pattern |= pattern << (8 * filled);
-                filled *= 2;
-            }
-            let mut done = 0;
-            while done < len {
-                store(to.add(done), pattern.to_le_bytes());
-                done += usize::from(STEPS[period % 16]);
-            }
-        }
     }
 }

@@ -26,9 +26,6 @@ impl<'a> Input<'a> {
     /// `len` bytes at `start` are initialised and stay readable for `'a`.
     /// `start` may be null if `len` is 0.
     pub(crate) unsafe fn from_raw(start: *const u8, len: usize) -> Self {
-        if start.is_null() {
-            return Self::EMPTY;
-        }
         Self { start, len, bytes: PhantomData }
     }
 
@@ -46,17 +43,6 @@ impl<'a> Input<'a> {
 
     pub(crate) fn end(self) -> *const u8 {
         self.start.wrapping_add(self.len)
-    }
-
-    #[inline(always)]
-    pub(crate) fn get(self, index: usize) -> Option<u8> {
-        self.get_array(index).map(|[byte]| byte)
-    }
-
-    #[inline(always)]
-    pub(crate) fn get_array<const N: usize>(self, index: usize) -> Option<[u8; N]> {
-        // SAFETY: the range is checked.
-        (index < self.len && N <= self.len - index).then(|| unsafe { self.start.add(index).cast::<[u8; N]>().read() })
     }
 
     /// The first `count` bytes, or all if there are fewer.
@@ -94,13 +80,10 @@ pub(crate) struct Output<'a> {
 impl<'a> Output<'a> {
     /// # Safety
     /// For `'a`, the first `len` bytes at `start` are initialised and readable, and the rest of
-    /// `capacity` is writable. `start` may be null if `capacity` is 0. Where an [`Input`] overlaps
+    /// `capacity` is writable. `start` is not null. Where an [`Input`] overlaps
     /// the buffer, only the block codec is given the two.
     pub(crate) unsafe fn from_raw(start: *mut u8, len: usize, capacity: usize) -> Self {
-        debug_assert!(len <= capacity);
-        if start.is_null() {
-            return Self::new(&mut []);
-        }
+        debug_assert!(!start.is_null() && len <= capacity);
         Self { start, len, capacity, bytes: PhantomData }
     }
 

@@ -11,6 +11,12 @@ use super::{Isa, with_isa};
 const MEDIUM_FROM: usize = 2112;
 const MEDIUM_UNTIL: usize = 64 << 10;
 
+/// 16 bytes that the compiler keeps in a register, as it does not an array.
+#[cfg(target_arch = "x86_64")]
+type Register = core::arch::x86_64::__m128i;
+#[cfg(not(target_arch = "x86_64"))]
+type Register = u128;
+
 #[inline(always)]
 pub(crate) unsafe fn load16(at: *const u8) -> u16 {
     // SAFETY: the caller vouches for 2 bytes.
@@ -35,53 +41,67 @@ pub(crate) unsafe fn store<const N: usize>(to: *mut u8, bytes: [u8; N]) {
     unsafe { to.cast::<[u8; N]>().write(bytes) }
 }
 
-/// Reads `N` bytes and then writes them, so the two ranges may overlap. They may be uninitialised.
+/// Bytes on their way from one place to another, which may be uninitialised.
+type Piece<const N: usize> = MaybeUninit<[u8; N]>;
+
+#[inline(always)]
+pub(crate) unsafe fn read<const N: usize>(from: *const u8) -> Piece<N> {
+    // SAFETY: the caller vouches for N bytes.
+    unsafe { from.cast::<Piece<N>>().read() }
+}
+
+#[inline(always)]
+pub(crate) unsafe fn write<const N: usize>(to: *mut u8, piece: Piece<N>) {
+    // SAFETY: the caller vouches for N bytes.
+    unsafe { to.cast::<Piece<N>>().write(piece) }
+}
+
+/// Reads `N` bytes and then writes them, so the two ranges may overlap.
 #[inline(always)]
 pub(crate) unsafe fn copy<const N: usize>(from: *const u8, to: *mut u8) {
     // SAFETY: the caller vouches for N bytes at each end.
-    unsafe {
-        let bytes = from.cast::<MaybeUninit<[u8; N]>>().read();
-        to.cast::<MaybeUninit<[u8; N]>>().write(bytes);
-    }
+    unsafe { write(to, read::<N>(from)) }
 }
 
-/// Copies in steps of `N`, touching up to `N` bytes more than `len` at both ends.
-#[inline(always)]
-pub(crate) unsafe fn copy_rounded_up<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
-    let mut done = 0;
-    loop {
-        // SAFETY: the caller vouches for `len + N` bytes at each end.
-        unsafe { copy::<N>(from.add(done), to.add(done)) };
-        done += N;
-        if done >= len {
-            return;
-        }
-    }
-}
-
-/// `memmove` of initialised bytes, without the call when `len` is small.
+/// `memmove` of initialised bytes, without the call and with few branches when `len` is small.
 #[inline(always)]
 pub(crate) unsafe fn copy_exact(from: *const u8, to: *mut u8, len: usize) {
-    /// Covers `N..=2 * N` bytes with one move from each end.
-    #[inline(always)]
-    unsafe fn both_ends<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
-        // SAFETY: `N <= len`, so both moves lie inside the `len` bytes.
-        unsafe {
-            let head = from.cast::<[u8; N]>().read();
-            copy::<N>(from.add(len - N), to.add(len - N));
-            store(to, head);
+    // SAFETY: the caller vouches for `len` bytes at each end.
+    unsafe {
+        if len >= 16 {
+            if len <= 64 { four_pieces::<Register>(from, to, len) } else { copy_long(from, to, len) }
+        } else if len >= 4 {
+            four_pieces::<u32>(from, to, len);
+        } else if len > 0 {
+            four_pieces::<u8>(from, to, len);
         }
     }
+}
 
+/// Covers one to four times the size of `P` with four moves, of which those that are too many fall together.
+#[inline(always)]
+unsafe fn four_pieces<P>(from: *const u8, to: *mut u8, len: usize) {
+    let size = size_of::<P>();
+    let (second, last) = (usize::from(len >= 2 * size) * size, len - size);
+    // SAFETY: each piece lies inside the `len` bytes.
+    unsafe {
+        let read = |place: usize| from.add(place).cast::<P>().read_unaligned();
+        let write = |place: usize, piece: P| to.add(place).cast::<P>().write_unaligned(piece);
+        let (a, b, c, d) = (read(0), read(second), read(last - second), read(last));
+        write(0, a);
+        write(second, b);
+        write(last - second, c);
+        write(last, d);
+    }
+}
+
+/// For more than 64 bytes.
+#[inline(always)]
+unsafe fn copy_long(from: *const u8, to: *mut u8, len: usize) {
     // SAFETY: the caller vouches for `len` bytes at each end.
     unsafe {
         match len {
-            0 => {}
-            1 => copy::<1>(from, to),
-            2..4 => both_ends::<2>(from, to, len),
-            4..8 => both_ends::<4>(from, to, len),
-            8..16 => both_ends::<8>(from, to, len),
-            16..=32 => both_ends::<16>(from, to, len),
+            ..=128 => four_pieces::<(Register, Register)>(from, to, len),
             MEDIUM_FROM..MEDIUM_UNTIL if from.addr().abs_diff(to.addr()) >= len => copy_medium(from, to, len),
             _ => ptr::copy(from, to, len),
         }

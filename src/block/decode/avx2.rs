@@ -1,50 +1,58 @@
-//! The hot loop in assembly: a twin of `Lane::step` in a loop.
+//! The wide loop in assembly, which also takes most of the lengths that its twin in Rust hands back.
 //!
 //! Its speed is the latency from one token to the next, and the compiler's version of that chain
 //! is two to three cycles longer.
 
 use core::arch::asm;
+use core::mem::offset_of;
 
-use super::shape::Shape;
-use super::wide::{INPUT_MARGIN, Lane, OUTPUT_MARGIN, SHORT_MATCH};
-use crate::raw::REPEAT_SHUFFLES;
+use super::lane::Lane;
+use super::wide::{INPUT_MARGIN, OUTPUT_MARGIN};
+
+/// For each period below 16, the byte shuffle that repeats it over 32 bytes.
+static REPEAT_SHUFFLES: [[u8; 32]; 16] = {
+    let mut shuffles = [[0; 32]; 16];
+    let mut cell = 32;
+    while cell < 16 * 32 {
+        let (period, lane) = (cell / 32, cell % 32);
+        shuffles[period][lane] = (lane % period) as u8;
+        cell += 1;
+    }
+    shuffles
+};
+
+/// Where the two parts of the history meet. The loop has no registers for this.
+#[repr(C)]
+struct Seam {
+    floor: *mut u8,
+    external_end: *const u8,
+    /// From there to the start of the external part, so not above 0.
+    reach: usize,
+}
 
 impl Lane {
-    /// Decodes sequences until one is unusual, or starts past the input address `until`.
+    /// Decodes sequences until one is unusual, or starts past `last_at` or `last_to`.
     ///
     /// # Safety
-    /// The CPU has AVX2.
+    /// The CPU has AVX2. The lane is within the limits, which leave the shape's margins.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) unsafe fn run_avx2(&mut self, shape: Shape, until: usize) {
-        match shape {
-            Shape::Short => self.run_shape::<16, SHORT_MATCH>(until),
-            Shape::MediumMatches => self.run_shape::<16, 32>(until),
-            Shape::LongMatches => self.run_shape::<16, 64>(until),
-            Shape::LongLiterals => self.run_shape::<64, SHORT_MATCH>(until),
-        }
-    }
-
-    /// Every sequence copies `LITERALS` bytes of literals and `MATCH` bytes of match.
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn run_shape<const LITERALS: usize, const MATCH: usize>(&mut self, until: usize) {
-        let last_token =
-            self.last_token.addr().saturating_sub(if LITERALS > 16 { LITERALS - 14 } else { 0 }).min(until);
-        let last_to = self.last_to.addr().saturating_sub(LITERALS - 16 + MATCH - SHORT_MATCH);
-        if self.token.addr() > last_token || self.to.addr() > last_to {
-            return;
-        }
-        // SAFETY: the limits are those of an open lane, moved in by as much as this shape's copies
-        // are wider. Longer copies check for themselves, as does each match's source.
+    pub(super) unsafe fn run_avx2<const LITERALS: usize, const MATCH: usize, const EXTERNAL: bool>(
+        &mut self,
+        last_at: usize,
+        last_to: usize,
+    ) {
+        let seam = Seam { floor: self.floor, external_end: self.external_end, reach: self.external_len.wrapping_neg() };
+        let history = if EXTERNAL { (&raw const seam).cast() } else { self.floor.cast_const() };
+        // SAFETY: the caller's promise. Longer copies check for themselves, as does each match's source.
         unsafe {
             asm!(
                 include_str!("avx2.s"),
-                at = inout(reg) self.token,
+                at = inout(reg) self.at,
                 to = inout(reg) self.to,
-                last_at = in(reg) last_token,
+                last_at = in(reg) last_at,
                 last_to = in(reg) last_to,
-                floor = in(reg) self.floor,
+                history = in(reg) history,
                 token = out(reg) _,
                 skip = out(reg) _,
                 step = out(reg) _,
@@ -56,6 +64,10 @@ impl Lane {
                 out("ymm1") _,
                 LITERALS = const LITERALS,
                 MATCH = const MATCH,
+                EXTERNAL = const EXTERNAL as u8,
+                FLOOR = const offset_of!(Seam, floor),
+                EXTERNAL_END = const offset_of!(Seam, external_end),
+                REACH = const offset_of!(Seam, reach),
                 INPUT_MARGIN = const INPUT_MARGIN,
                 OUTPUT_MARGIN = const OUTPUT_MARGIN,
                 SHUFFLES = sym REPEAT_SHUFFLES,

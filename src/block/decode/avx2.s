@@ -1,10 +1,25 @@
-// The body of Lane::run_shape. Names in braces are its operands.
+// The body of Lane::run_avx2. Names in braces are its operands.
 //
 //   at        the sequence's token           to        where its literals go
 //   skip      from the token to the offset,  match_to  where its match goes
 //             less one                       step      skip, plus one for a match length byte
 //
 // `at` and `to` move only when a sequence is complete, so a jump to 9 hands that sequence back.
+//
+// LITERALS and MATCH are the widths of the shape. `history` is the floor, or with EXTERNAL the
+// address of a Seam.
+
+// Moves `from` to the external history if it lies before the floor.
+.macro locate spare
+    mov     \spare, {from}
+    sub     \spare, [{history} + {FLOOR}]
+    cmp     \spare, [{history} + {REACH}]
+    jl      9f
+    cmp     \spare, -{MATCH}                // The copy would read past its end.
+    ja      9f
+    add     \spare, [{history} + {EXTERNAL_END}]
+    cmovc   {from}, \spare
+.endm
 
     movzx   {token:e}, byte ptr [{at}]
     .p2align 5
@@ -58,8 +73,16 @@
 .endif
     mov     {from}, {match_to}
     sub     {from}, {offset}
-    cmp     {from}, {floor}                 // Signed, in case the subtraction went below zero.
+.if {EXTERNAL}
+  .if {MATCH} > 18
+    locate  {skip}
+  .else
+    locate  {step}
+  .endif
+.else
+    cmp     {from}, {history}               // Signed, in case the subtraction went below zero.
     jl      9f
+.endif
     cmp     {len:e}, {MATCH}
     ja      6f
     cmp     {len:e}, {offset:e}             // A match that overlaps itself, or offset 0.
@@ -115,6 +138,9 @@
     mov     {step:e}, 65
     cmp     {step:e}, {skip:e}
     jae     53f
+    mov     {from:e}, {to:e}                // Back to where the stores are aligned.
+    and     {from:e}, 31
+    sub     {step:e}, {from:e}
 52: vmovdqu ymm0, [{at} + {step} + 1]
     vmovdqu [{to} + {step} - 1], ymm0
     add     {step:e}, 32
@@ -138,6 +164,12 @@
     ja      7f
     cmp     {len:e}, 19 + 255
     je      9f
+.if {EXTERNAL}
+    mov     {offset}, [{history} + {EXTERNAL_END}]
+    sub     {offset}, {from}
+    cmp     {offset}, 19 + 255 + 64
+    jb      9f
+.endif
     lea     {offset}, [{match_to} + {len} + 64 - {OUTPUT_MARGIN}]
     cmp     {offset}, {last_to}
     ja      9f
@@ -173,3 +205,4 @@
     jmp     4b
 
 9:
+.purgem locate

@@ -1,19 +1,16 @@
-//! One sequence, with every check.
+//! One sequence, with every check and without overshoot.
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::{Cursor, Extent};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH};
-use crate::raw::word::{copy, copy_exact};
-
-/// Up to this length one fixed copy will do, where it may overshoot. That saves branches on the length.
-const SHORT: usize = 16;
+use crate::raw::word::{copy_exact, load64};
 
 impl Cursor<'_> {
     /// Decodes the next sequence and says whether it was the last. `None` is an error.
-    /// Nothing but decoded bytes is stored from `scratch_end` on.
     #[inline(always)]
-    pub(super) fn exact_sequence(&mut self, extent: Extent, scratch_end: usize) -> Option<ControlFlow<()>> {
+    pub(super) fn exact_sequence(&mut self, is_first: bool) -> Option<ControlFlow<()>> {
+        let extent = self.extent;
         if extent == Extent::Partial && self.room() == 0 {
             return Some(Break(()));
         }
@@ -27,11 +24,13 @@ impl Cursor<'_> {
         if available < literal_len && extent != Extent::Partial {
             return None;
         }
-        self.copy_literals(available, extent != Extent::FillsOutput && self.written + SHORT <= scratch_end);
+        // SAFETY: so many bytes are unread, and have room.
+        unsafe { self.append(self.at, available) };
+        self.at = self.at.wrapping_add(available);
         let is_last = match extent {
-            Extent::Whole => self.unread() == 0 && (token == 0 || self.read > 1 || self.room() > 0),
+            Extent::Whole => self.unread() == 0 && (token == 0 || !is_first || available > 0 || self.room() > 0),
             Extent::Partial => self.room() == 0 || self.unread() <= 2,
-            Extent::FillsOutput => self.room() == 0,
+            Extent::FillsOutput | Extent::Unsized => self.room() == 0,
         };
         if is_last {
             return Some(Break(()));
@@ -48,24 +47,15 @@ impl Cursor<'_> {
         } else if len + LAST_LITERALS > self.room() && !(excused && token & 15 < EXTENDED) {
             return None;
         }
-        self.copy_match(offset, len, self.written + SHORT <= scratch_end)?;
+        self.copy_match(offset, len)?;
         Some(Continue(()))
     }
 
     #[inline(always)]
-    fn unread(&self) -> usize {
-        self.input.len() - self.read
-    }
-
-    #[inline(always)]
-    fn room(&self) -> usize {
-        self.capacity - self.written
-    }
-
-    #[inline(always)]
     fn byte(&mut self) -> Option<usize> {
-        let byte = self.input.get(self.read)?;
-        self.read += 1;
+        // SAFETY: it is before the input's end.
+        let byte = (self.unread() > 0).then(|| unsafe { *self.at })?;
+        self.at = self.at.wrapping_add(1);
         Some(byte.into())
     }
 
@@ -78,68 +68,49 @@ impl Cursor<'_> {
             let byte = self.byte()?;
             len = (len + byte).min(isize::MAX as usize);
             more = byte == 255;
-            while more && extent != Extent::FillsOutput && self.input.get_array(self.read) == Some([255; 8]) {
-                self.read += 8;
+            // SAFETY: the word is before the input's end.
+            while more && extent != Extent::Unsized && self.unread() >= 8 && unsafe { load64(self.at) } == u64::MAX {
+                self.at = self.at.wrapping_add(8);
                 len = (len + 8 * 255).min(isize::MAX as usize);
             }
         }
         Some(len)
     }
 
+    /// # Safety
+    /// `len` initialised bytes are at `from`.
     #[inline(always)]
-    fn copy_literals(&mut self, len: usize, may_overshoot: bool) {
-        assert!(len <= self.unread() && len <= self.room());
-        // SAFETY: both ranges were just checked, or else the caller has checked the wider one.
-        unsafe {
-            let (from, to) = (self.input.start().add(self.read), self.output.add(self.written));
-            if may_overshoot && len <= SHORT && self.unread() >= SHORT {
-                copy::<SHORT>(from, to);
-            } else {
-                copy_exact(from, to, len);
-            }
-        }
-        self.read += len;
-        self.written += len;
+    unsafe fn append(&mut self, from: *const u8, len: usize) {
+        assert!(len <= self.room());
+        // SAFETY: the caller's promise, and the room was just checked.
+        unsafe { copy_exact(from, self.to, len) };
+        self.to = self.to.wrapping_add(len);
     }
 
     #[inline(always)]
-    fn copy_match(&mut self, offset: usize, mut len: usize, may_overshoot: bool) -> Option<()> {
+    fn copy_match(&mut self, offset: usize, mut len: usize) -> Option<()> {
         assert!(len <= self.room());
-        if offset == 0 || offset > self.written + self.external.len() {
+        if offset == 0 || offset > self.written() + self.external.len() {
             return None;
         }
-        if may_overshoot && len <= SHORT.min(offset) && offset <= self.written {
-            // SAFETY: the caller has checked the room, and the source lies before it in the output.
-            unsafe { copy::<SHORT>(self.output.add(self.written - offset), self.output.add(self.written)) };
-            self.written += len;
-            return Some(());
-        }
-        if offset > self.written {
-            let part = self.external.last(offset - self.written).first(len);
-            // SAFETY: the part is an input, and no longer than the room.
-            unsafe { copy_exact(part.start(), self.output.add(self.written), part.len()) };
-            self.written += part.len();
+        if offset > self.written() {
+            let part = self.external.last(offset - self.written()).first(len);
+            // SAFETY: the part is an input.
+            unsafe { self.append(part.start(), part.len()) };
             len -= part.len();
         }
         if offset == 1 && len > 0 {
             // SAFETY: a byte has been written, and `len` has room.
-            unsafe {
-                let to = self.output.add(self.written);
-                to.write_bytes(*to.sub(1), len);
-            }
-            self.written += len;
+            unsafe { self.to.write_bytes(*self.to.sub(1), len) };
+            self.to = self.to.wrapping_add(len);
             return Some(());
         }
         // What has been copied is source too, so a short period doubles with each round.
         let mut span = offset;
         while len > 0 {
             let step = len.min(span);
-            // SAFETY: `span <= written`, since any external part is used up, and `step` has room.
-            unsafe {
-                let to = self.output.add(self.written);
-                copy_exact(to.sub(span), to, step);
-            }
-            self.written += step;
+            // SAFETY: `span` bytes are written, since any external part is used up.
+            unsafe { self.append(self.to.sub(span), step) };
             len -= step;
             span += step;
         }

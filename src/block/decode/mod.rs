@@ -1,20 +1,31 @@
 //! The block decoder.
 //!
-//! Two steps share one cursor. `wide` runs through ordinary sequences with fixed-size copies that
-//! overshoot, and stops at anything else. `exact` decodes any one sequence, overshooting only
-//! where that is free, and alone decides what is an error and where the block ends.
+//! Three steps share one cursor, and each leaves to the next what it cannot take.
+//!
+//! - `wide` runs through the middle of a long block, with fixed-size copies that need margins.
+//! - `tight` needs no setup, and no margin but the one that the format gives every sequence. It
+//!   decodes short blocks and the ends of long ones.
+//! - `exact` decodes any one sequence without overshoot, and alone decides what is an error.
 
 #[cfg(avx2_path)]
 mod avx2;
 mod exact;
-#[cfg(avx2_path)]
+mod lane;
 mod shape;
+mod tight;
 mod wide;
 
-use core::ops::ControlFlow;
+use core::ops::ControlFlow::{Break, Continue};
 
 use super::format::MAX_OFFSET;
-use crate::raw::{Input, Isa, Output, with_isa};
+use crate::raw::{Input, Output};
+use lane::Limits;
+use shape::{STRETCH, Shape, WORTH_A_SURVEY};
+
+/// The wide step's setup, and the mispredicted branch that ends it, take this much input to earn back.
+const WIDE_FROM: usize = 160;
+/// A lane stops short of its limit, so that lies this far past the end of a stretch.
+const STRETCH_MARGIN: usize = 1 << 10;
 
 /// The block is malformed, or decodes to more than the output has room for.
 #[derive(Clone, Copy, Debug)]
@@ -42,60 +53,112 @@ pub(crate) enum Extent {
     Whole,
     /// Whichever of the input and the output runs out first.
     Partial,
-    /// The block fills the output exactly. The input's length is only a bound, and nothing past
-    /// the end of a valid block is read.
+    /// The block fills the output exactly, and the input may go on after it.
+    #[allow(dead_code)]
     FillsOutput,
+    /// The same, but the input's length is a guess: nothing past the end of a valid block is read.
+    Unsized,
 }
 
 /// Appends the decoded block to `output`, and returns how much of `input` that took.
 #[inline(always)]
 pub(crate) fn decode(input: Input, output: &mut Output, history: History, extent: Extent) -> Result<usize, Corrupt> {
     assert!(history.prefix_len <= output.len());
-    let prefix_len = history.prefix_len.min(MAX_OFFSET);
+    let start = output.cursor();
     let mut cursor = Cursor {
-        input,
-        read: 0,
-        output: output.cursor().wrapping_sub(prefix_len),
-        written: prefix_len,
-        capacity: prefix_len + output.room(),
-        external: history.external.last(MAX_OFFSET - prefix_len),
-        #[cfg(avx2_path)]
-        plan: shape::Plan::NONE,
+        at: input.start(),
+        input_end: input.end(),
+        to: start,
+        output_end: start.wrapping_add(output.room()),
+        floor: start.wrapping_sub(history.prefix_len),
+        external: history.external,
+        extent,
     };
-    with_isa!(|isa| cursor.run(isa, extent))?;
-    // SAFETY: the cursor has written every byte up to `written`.
-    unsafe { output.advance(cursor.written - prefix_len) };
-    Ok(cursor.read)
+    if cursor.only_literals().is_none() {
+        // The call sees a copy, so that the cursor above stays in registers.
+        let mut rest = cursor;
+        if rest.sequences().is_none() {
+            return Err(Corrupt { at: rest.at.addr() - input.start().addr() });
+        }
+        (cursor.at, cursor.to) = (rest.at, rest.to);
+    }
+    // SAFETY: the cursor has written every byte up to `to`.
+    unsafe { output.advance(cursor.to.addr() - start.addr()) };
+    Ok(cursor.at.addr() - input.start().addr())
 }
 
-/// A place between two sequences: `read <= input.len()` and `written <= capacity`.
+/// A place between two sequences: `at <= input_end`, and `floor <= to <= output_end`.
+#[derive(Clone, Copy)]
 struct Cursor<'a> {
-    input: Input<'a>,
-    read: usize,
-    /// The start of the prefix. `written` and `capacity` count from here.
-    output: *mut u8,
-    written: usize,
-    capacity: usize,
+    at: *const u8,
+    input_end: *const u8,
+    to: *mut u8,
+    output_end: *mut u8,
+    /// The start of the prefix. The bytes from here to `to` are initialised.
+    floor: *mut u8,
     external: Input<'a>,
-    #[cfg(avx2_path)]
-    plan: shape::Plan,
+    extent: Extent,
 }
 
 impl Cursor<'_> {
+    /// Decodes the block that starts here. `None` is an error.
     #[inline(always)]
-    fn run(&mut self, isa: impl Isa, extent: Extent) -> Result<(), Corrupt> {
+    fn sequences(&mut self) -> Option<()> {
+        let (block, limits) = (self.at, Limits { input: self.input_end, scratch: self.output_end });
+        if self.unread() < WORTH_A_SURVEY && self.has_output_to_itself() && self.run(limits, Shape::Short).is_some() {
+            return Some(());
+        }
+        self.stretches(block)
+    }
+
+    /// Decodes the rest of `block`, with an exact step wherever a lane stops.
+    #[inline(never)]
+    fn stretches(&mut self, block: *const u8) -> Option<()> {
+        let (mut shape, mut next_survey) = (Shape::Short, self.at);
         loop {
-            // The limit only recedes, so it still holds after the wide step.
-            let scratch_end = self.scratch_end();
-            if extent != Extent::FillsOutput {
-                self.wide_sequences(isa, scratch_end);
+            // Both obstacles only recede, so the limit holds for the whole turn.
+            let mut limits = Limits { input: self.input_end, scratch: self.scratch_end() };
+            if self.unread() >= WORTH_A_SURVEY && self.extent != Extent::Unsized {
+                if self.at >= next_survey {
+                    next_survey = self.at.wrapping_add(self.unread().min(STRETCH));
+                    shape = self.survey(limits);
+                }
+                limits.input =
+                    next_survey.wrapping_add((self.input_end.addr() - next_survey.addr()).min(STRETCH_MARGIN));
             }
-            match self.exact_sequence(extent, scratch_end) {
-                Some(ControlFlow::Continue(())) => {}
-                Some(ControlFlow::Break(())) => return Ok(()),
-                None => return Err(Corrupt { at: self.read }),
+            if self.run(limits, shape).is_some() {
+                return Some(());
+            }
+            match self.exact_sequence(self.at == block)? {
+                Continue(()) => {}
+                Break(()) => return Some(()),
             }
         }
+    }
+
+    /// Decodes sequences up to the end of the block, or else up to one that is unusual or near a limit.
+    #[inline(always)]
+    fn run(&mut self, limits: Limits, shape: Shape) -> Option<()> {
+        match self.unread() < WIDE_FROM || self.extent == Extent::Unsized {
+            true => self.run_tight(limits.scratch),
+            false => self.run_lane(limits, shape, !self.external.is_empty() && self.written() < MAX_OFFSET),
+        }
+    }
+
+    #[inline(always)]
+    fn unread(&self) -> usize {
+        self.input_end.addr() - self.at.addr()
+    }
+
+    #[inline(always)]
+    fn room(&self) -> usize {
+        self.output_end.addr() - self.to.addr()
+    }
+
+    /// With the prefix.
+    #[inline(always)]
+    fn written(&self) -> usize {
+        self.to.addr() - self.floor.addr()
     }
 
     /// How far the output may be overwritten with bytes that mean nothing.
@@ -103,16 +166,21 @@ impl Cursor<'_> {
     /// Two things may lie in the output's way: input that is still unread, when decoding in place,
     /// and history, in a ring buffer. Both recede as decoding goes on, so this is asked anew.
     #[inline(always)]
-    fn scratch_end(&self) -> usize {
-        let next = self.output.addr() + self.written;
-        let before = |obstacle: Input| {
-            if obstacle.is_empty() || obstacle.end().addr() <= next {
-                return usize::MAX;
-            }
-            obstacle.start().addr().saturating_sub(self.output.addr())
-        };
-        let unread = self.input.last(self.input.len() - self.read);
-        let reachable = self.external.last(MAX_OFFSET.saturating_sub(self.written));
-        self.capacity.min(before(unread)).min(before(reachable))
+    fn scratch_end(&self) -> *mut u8 {
+        let mut free = self.room().min(self.at.addr().wrapping_sub(self.to.addr()));
+        let reachable = self.external.last(MAX_OFFSET.saturating_sub(self.written()));
+        if !reachable.is_empty() && reachable.end() > self.to {
+            free = free.min(reachable.start().addr().saturating_sub(self.to.addr()));
+        }
+        self.to.wrapping_add(free)
+    }
+
+    /// A quick test that nothing at all lies in the output's way.
+    #[inline(always)]
+    fn has_output_to_itself(&self) -> bool {
+        let ahead = |address: *const u8| address.addr().wrapping_sub(self.to.addr());
+        ahead(self.at) >= self.room()
+            && (self.external.is_empty()
+                || ahead(self.external.end().wrapping_sub(1)) >= self.room() + self.external.len())
     }
 }

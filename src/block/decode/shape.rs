@@ -3,8 +3,9 @@
 //! A branch on a long length is free where it is rare and costs more than the rest of the sequence
 //! where it is not. No loop wins on all data, so a short survey picks one for each stretch.
 
-use super::wide::{Lane, Observer};
-use crate::raw::Isa;
+use super::Cursor;
+use super::lane::Limits;
+use crate::block::format::{EXTENDED, SHORT_MATCH};
 
 /// Which lengths a loop copies without a branch.
 #[derive(Clone, Copy)]
@@ -19,30 +20,30 @@ pub(super) enum Shape {
     LongLiterals,
 }
 
+impl Shape {
+    /// How many bytes of literals and of match each sequence copies.
+    #[inline(always)]
+    pub(super) const fn widths(self) -> (usize, usize) {
+        match self {
+            Self::Short => (16, SHORT_MATCH),
+            Self::MediumMatches => (16, 32),
+            Self::LongMatches => (16, 64),
+            Self::LongLiterals => (64, SHORT_MATCH),
+        }
+    }
+}
+
 const SURVEYED_SEQUENCES: u32 = 128;
 /// The input that one survey speaks for.
-const STRETCH: usize = 24 << 10;
+pub(super) const STRETCH: usize = 24 << 10;
 /// On less input than this, a survey costs more than it can gain.
-const WORTH_A_SURVEY: usize = 4 << 10;
+pub(super) const WORTH_A_SURVEY: usize = 4 << 10;
 
 #[derive(Default)]
 struct Survey {
     long_literals: u32,
     medium_matches: u32,
     long_matches: u32,
-}
-
-impl Observer for Survey {
-    #[inline(always)]
-    fn long_literals(&mut self) {
-        self.long_literals += 1;
-    }
-
-    #[inline(always)]
-    fn long_match(&mut self, len: usize) {
-        self.medium_matches += u32::from(len <= 32);
-        self.long_matches += u32::from(len > 32 && len <= 64);
-    }
 }
 
 impl Survey {
@@ -61,42 +62,20 @@ impl Survey {
     }
 }
 
-/// The shape in use, and the input address at which to look again.
-pub(super) struct Plan {
-    shape: Shape,
-    until: usize,
-}
-
-impl Plan {
-    pub(super) const NONE: Self = Self { shape: Shape::Short, until: 0 };
-}
-
-impl Lane {
-    /// Runs the assembly loop that suits the data, up to a sequence that it leaves to `step`.
-    ///
-    /// # Safety
-    /// The CPU has AVX2, and no match reaches external history.
-    #[inline(always)]
-    pub(super) unsafe fn run_shaped(&mut self, isa: impl Isa, plan: &mut Plan) {
-        if self.token.addr() >= plan.until {
-            self.survey(isa, plan);
-        }
-        // SAFETY: the caller's promise is passed on.
-        unsafe { self.run_avx2(plan.shape, plan.until) };
-    }
-
-    #[inline(always)]
-    fn survey(&mut self, isa: impl Isa, plan: &mut Plan) {
-        plan.until = self.token.addr().saturating_add(STRETCH);
-        if self.last_token.addr().saturating_sub(self.token.addr()) < WORTH_A_SURVEY {
-            return;
-        }
+impl Cursor<'_> {
+    /// Decodes some sequences, and returns the shape that suits them.
+    #[inline(never)]
+    pub(super) fn survey(&mut self, limits: Limits) -> Shape {
         let mut survey = Survey::default();
-        for _ in 0..SURVEYED_SEQUENCES {
-            if self.step::<false>(isa, &mut survey).is_none() {
-                break;
+        if let Some(mut lane) = self.lane(limits) {
+            for _ in 0..SURVEYED_SEQUENCES {
+                let Ok((literal_len, len)) = lane.tight_sequence::<true>() else { break };
+                survey.long_literals += u32::from(literal_len >= EXTENDED);
+                survey.medium_matches += u32::from(len > SHORT_MATCH && len <= 32);
+                survey.long_matches += u32::from(len > 32 && len <= 64);
             }
+            (self.at, self.to) = (lane.at, lane.to);
         }
-        plan.shape = survey.best_shape();
+        survey.best_shape()
     }
 }

@@ -17,7 +17,8 @@ impl Decoded {
 
     fn code(self, pick: impl FnOnce((usize, usize)) -> usize) -> c_int {
         match self.0 {
-            Ok(sizes) => c_int::try_from(pick(sizes)).unwrap_or(-1),
+            // Neither is more than a size that the caller gave as an `int`.
+            Ok(sizes) => pick(sizes) as c_int,
             Err(Corrupt { at }) => !c_int::try_from(at).unwrap_or(c_int::MAX),
         }
     }
@@ -32,7 +33,7 @@ impl Decoded {
 }
 
 /// Decodes after `[external, prefix]`, where the prefix is empty or ends at `dst`.
-/// With [`Extent::FillsOutput`], `src_size` is not used.
+/// With [`Extent::Unsized`], `src_size` is not used.
 ///
 /// # Safety
 /// The buffers and the segments are as their sizes say.
@@ -46,16 +47,13 @@ pub(super) unsafe fn decompress(
     extent: Extent,
 ) -> Decoded {
     let src_size = match extent {
-        Extent::FillsOutput => block::bound(capacity.max(0) as usize).min(c_int::MAX as usize) as c_int,
+        Extent::Unsized => block::bound(capacity.max(0) as usize).min(c_int::MAX as usize) as c_int,
         _ => src_size,
     };
     // SAFETY: the caller's promise. The prefix is written output, and is only read.
     unsafe {
-        let (Some(input), Some(mut room), false) =
-            (buffers::input(src, src_size), buffers::output(dst, capacity), src.is_null())
-        else {
-            return Decoded::INVALID;
-        };
+        let Some(input) = buffers::input(src, src_size).filter(|_| !src.is_null()) else { return Decoded::INVALID };
+        let Some(mut room) = buffers::output(dst, capacity) else { return Decoded::INVALID };
         let prefix_len = WINDOW.min(prefix.len as usize);
         let mut output = Output::from_raw(room.cursor().wrapping_sub(prefix_len), prefix_len, prefix_len + room.room());
         let history = History { external: external.history(), prefix_len };
@@ -65,6 +63,7 @@ pub(super) unsafe fn decompress(
 
 /// # Safety
 /// As for [`decompress`].
+#[inline(always)]
 pub(super) unsafe fn decompress_using(
     src: *const c_char,
     dst: *mut c_char,
@@ -94,6 +93,7 @@ pub(super) unsafe fn decompress_using(
 ///
 /// # Safety
 /// As for [`decompress`], and `stream` is null or a state.
+#[inline(always)]
 pub(super) unsafe fn decompress_next(
     stream: *mut LZ4_streamDecode_t,
     src: *const c_char,

@@ -22,7 +22,7 @@ unsafe fn decompress_to_size(
     dictionary: (*const c_char, c_int),
 ) -> c_int {
     // SAFETY: the caller's promise.
-    unsafe { decompress_using(src, dst, 0, size, dictionary, Extent::FillsOutput).read() }
+    unsafe { decompress_using(src, dst, 0, size, dictionary, Extent::Unsized).read() }
 }
 
 /// As LZ4_compress_default(). `dst` has LZ4_compressBound(srcSize) bytes.
@@ -134,7 +134,7 @@ unsafe extern "C" fn LZ4_decompress_fast_continue(
     originalSize: c_int,
 ) -> c_int {
     // SAFETY: the caller's contract.
-    unsafe { decompress_next(stream, src, dst, 0, originalSize, Extent::FillsOutput).read() }
+    unsafe { decompress_next(stream, src, dst, 0, originalSize, Extent::Unsized).read() }
 }
 
 /// As LZ4_decompress_fast(), with the 64 KiB before `dst` as history.

@@ -1,0 +1,89 @@
+//! The bytes that a match with a short offset repeats.
+
+use super::word::{copy, load32, load64, store};
+
+/// For each period below 16, the largest multiple of it that is at most 16.
+const STEPS: [u8; 16] = {
+    let mut steps = [0; 16];
+    let mut period = 1;
+    while period < 16 {
+        steps[period as usize] = 16 - 16 % period;
+        period += 1;
+    }
+    steps
+};
+
+/// For each period below 8, a word with a 1 wherever it starts, and the same for the next word: how
+/// far into the period that begins, in bits.
+const SPREADS: [(u64, u32); 8] = {
+    let mut spreads = [(0, 0); 8];
+    let mut period = 1;
+    while period < 8 {
+        let mut start = 0;
+        while start < 8 {
+            spreads[period].0 |= 1 << (8 * start);
+            start += period;
+        }
+        spreads[period].1 = 8 * (8 % period as u32);
+        period += 1;
+    }
+    spreads
+};
+
+/// A period of 1 to 15 bytes, repeated over 16.
+#[derive(Clone, Copy)]
+pub(crate) struct Period {
+    bytes: [u8; 16],
+    /// The whole periods in those.
+    step: usize,
+}
+
+impl Period {
+    /// The `len` bytes before `end`, unless that is not from 1 to 15. It reads no others, since what
+    /// follows them may be uninitialised.
+    ///
+    /// # Safety
+    /// So many bytes before `end` are initialised.
+    #[inline(always)]
+    pub(crate) unsafe fn before(end: *const u8, len: usize) -> Option<Self> {
+        let spread = |once: u64| {
+            let (starts, phase) = SPREADS[len % 8];
+            let low = once.wrapping_mul(starts);
+            (low, low >> phase | low << (8 * len as u32 - phase))
+        };
+        // SAFETY: each load lies within the `len` bytes.
+        let (low, high) = unsafe {
+            let start = end.sub(len);
+            let byte = |index: usize| u64::from(*start.add(index)) << (8 * index);
+            match len {
+                1..4 => spread(byte(0) | byte(len / 2) | byte(len - 1)),
+                4..8 => spread(u64::from(load32(start)) | u64::from(load32(end.sub(4))) << (8 * (len - 4))),
+                8..16 => {
+                    let (low, beyond) = (load64(start), 8 * (len - 8));
+                    (low, load64(end.sub(8)) >> 8 >> (56 - beyond) | low << beyond)
+                }
+                _ => return None,
+            }
+        };
+        Some(Self { bytes: (u128::from(high) << 64 | u128::from(low)).to_le_bytes(), step: STEPS[len].into() })
+    }
+
+    /// Writes `len` bytes, and up to 4 more.
+    ///
+    /// # Safety
+    /// Those are writable at `to`.
+    #[inline(always)]
+    pub(crate) unsafe fn fill(self, to: *mut u8, len: usize) {
+        let mut done = 0;
+        // SAFETY: a wide store ends within `len`, and a narrow one starts there.
+        unsafe {
+            while done + 16 <= len {
+                store(to.add(done), self.bytes);
+                done += self.step;
+            }
+            for place in [0, 4, 8, 12].map(|place| place.min(len - done)) {
+                copy::<4>(self.bytes.as_ptr().add(place), to.add(done + place));
+            }
+        }
+    }
+}
