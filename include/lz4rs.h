@@ -1,7 +1,7 @@
 /* lz4rs.h: whole .lz4 streams, and threads. Only liblz4-rs has these functions.
  *
- * A stream is any number of standard, skippable and legacy frames. Results are sizes or error
- * codes, as in lz4frame.h. Input and output must not overlap.
+ * A stream is any number of standard, skippable and legacy frames, each of which zero bytes may
+ * follow. Results are sizes or error codes, as in lz4frame.h. Input and output must not overlap.
  *
  * No other function of the library starts a thread, and these only when given more than one
  * worker. Their threads take no signals but faults, and have ended when the call returns.
@@ -93,6 +93,15 @@ typedef struct {
      */
     unsigned int reserved[3];
 } LZ4RS_readOptions_t;
+
+#ifdef __GNUC__
+#pragma GCC diagnostic pop
+#endif
+
+#ifdef __GNUC__
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wlong-long"
+#endif
 
 #ifdef __cplusplus
 extern "C" {

@@ -1,6 +1,5 @@
 //! Magic numbers, and the header of a standard frame.
 
-use super::field::word_at;
 use super::{Error, checksum};
 use crate::raw::Output;
 
@@ -27,6 +26,10 @@ mod flag {
     pub(super) const CONTENT_SIZE: u8 = 1 << 3;
     pub(super) const BLOCK_CHECKSUMS: u8 = 1 << 4;
     pub(super) const INDEPENDENT: u8 = 1 << 5;
+}
+
+pub(super) fn word_at(bytes: &[u8], at: usize) -> u32 {
+    u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]])
 }
 
 pub(super) fn is_skippable(magic: u32) -> bool {
@@ -101,8 +104,8 @@ fn header_checksum(descriptor: &[u8]) -> u8 {
 
 impl Descriptor {
     /// Parses the standard header that `bytes`, at least [`MIN_HEADER_LEN`] of them, start with.
-    /// Gives `None` if it is longer than they are and no fault shows yet.
-    pub(super) fn parse(bytes: &[u8]) -> Result<Option<Self>, Error> {
+    /// Gives its length too, or `None` if it is longer than they are and no fault shows yet.
+    pub(super) fn parse(bytes: &[u8]) -> Result<Option<(Self, usize)>, Error> {
         let (len, flags, block_byte) = (header_len(bytes)?, bytes[WORD], bytes[WORD + 1]);
         if flags & flag::RESERVED != 0 {
             return Err(Error::ReservedFlag(flags));
@@ -122,7 +125,7 @@ impl Descriptor {
             return Err(Error::HeaderChecksum);
         }
         let has = |flag: u8| flags & flag != 0;
-        Ok(Some(Self {
+        let descriptor = Self {
             content_size: if has(flag::CONTENT_SIZE) {
                 u64::from(word_at(header, 6)) | u64::from(word_at(header, 10)) << 32
             } else {
@@ -133,7 +136,8 @@ impl Descriptor {
             independent: has(flag::INDEPENDENT),
             block_checksums: has(flag::BLOCK_CHECKSUMS),
             content_checksum: has(flag::CONTENT_CHECKSUM),
-        }))
+        };
+        Ok(Some((descriptor, len)))
     }
 
     /// Needs room for [`MAX_HEADER_LEN`].

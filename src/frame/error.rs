@@ -7,7 +7,8 @@ use crate::sys::OutOfMemory;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Error {
     UnknownMagic(u32),
-    TrailingBytes,
+    /// With their first word, or 0 if they are fewer.
+    TrailingBytes(u32),
     IncompleteHeader,
     Version(u8),
     ReservedFlag(u8),
@@ -46,11 +47,30 @@ impl From<OutOfMemory> for Error {
     }
 }
 
+/// Names a format that is often taken for ours, from its first four bytes.
+pub(super) fn other_format(magic: u32) -> Option<&'static str> {
+    Some(match &magic.to_le_bytes() {
+        [0x1F, 0x8B, 8, ..32] => "gzip",
+        [0x28, 0xB5, 0x2F, 0xFD] => "zstd",
+        b"\xFD7zX" => "xz",
+        [b'B', b'Z', b'h', b'1'..=b'9'] => "bzip2",
+        b"mozL" => "Firefox's mozLz40",
+        _ => return None,
+    })
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match *self {
             Self::UnknownMagic(magic) => {
-                return write!(f, "not LZ4 data: unknown magic number {magic:#010X}");
+                return match other_format(magic) {
+                    Some(name) => write!(f, "not an LZ4 frame: it is in {name} format"),
+                    None => write!(f, "not LZ4 data: unknown magic number {magic:#010X}"),
+                };
+            }
+            Self::TrailingBytes(magic) => {
+                f.write_str("trailing bytes after the last frame")?;
+                return other_format(magic).map_or(Ok(()), |name| write!(f, ", in {name} format"));
             }
             Self::Version(version) => return write!(f, "unsupported frame version {version}"),
             Self::ReservedFlag(byte) => {
@@ -72,7 +92,6 @@ impl fmt::Display for Error {
             Self::DictionaryRefused(id) => {
                 return write!(f, "no dictionary for dictionary ID {id}");
             }
-            Self::TrailingBytes => "trailing bytes after the last frame",
             Self::IncompleteHeader => "incomplete frame header",
             Self::HeaderChecksum => "header checksum mismatch",
             Self::CorruptBlock => "corrupt block",

@@ -1,6 +1,16 @@
 //! Small fields that may arrive in pieces.
 
-use super::descriptor::MAX_HEADER_LEN;
+use super::descriptor::{MAGIC, MAX_HEADER_LEN, MIN_HEADER_LEN, WORD, is_skippable, word_at};
+use super::{Descriptor, Error, header_len};
+
+/// How far a frame's header has come.
+pub(super) enum Gathered {
+    /// At least this many bytes are missing.
+    Partial(usize),
+    Standard(Descriptor),
+    /// The field is left with the start of the payload's size.
+    Skippable,
+}
 
 /// The bytes so far of a header, a size or a checksum.
 #[derive(Default)]
@@ -41,13 +51,42 @@ impl Field {
             *input = rest;
             return Some(u32::from_le_bytes(*word));
         }
-        self.fill_to(4, input).then(|| {
+        self.fill_to(WORD, input).then(|| {
             self.clear();
             word_at(&self.bytes, 0)
         })
     }
-}
 
-pub(super) fn word_at(bytes: &[u8], at: usize) -> u32 {
-    u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]])
+    /// Reads a frame's header, and after a standard one is empty again.
+    #[inline]
+    pub(super) fn header(&mut self, input: &mut &[u8]) -> Result<Gathered, Error> {
+        if self.len == 0
+            && input.len() >= MIN_HEADER_LEN
+            && word_at(input, 0) == MAGIC
+            && let Ok(Some((descriptor, len))) = Descriptor::parse(input)
+        {
+            *input = &input[len..];
+            return Ok(Gathered::Standard(descriptor));
+        }
+        self.header_in_pieces(input)
+    }
+
+    /// Like liblz4, this looks at nothing before it has as much as the shortest standard header.
+    fn header_in_pieces(&mut self, input: &mut &[u8]) -> Result<Gathered, Error> {
+        if !self.fill_to(MIN_HEADER_LEN, input) {
+            return Ok(Gathered::Partial(MIN_HEADER_LEN - self.len()));
+        }
+        if is_skippable(word_at(&self.bytes, 0)) {
+            self.bytes.copy_within(WORD.., 0);
+            self.len -= WORD as u8;
+            return Ok(Gathered::Skippable);
+        }
+        let len = header_len(self.bytes())?;
+        self.fill_to(len, input);
+        let Some((descriptor, _)) = Descriptor::parse(self.bytes())? else {
+            return Ok(Gathered::Partial(len - self.len()));
+        };
+        self.clear();
+        Ok(Gathered::Standard(descriptor))
+    }
 }

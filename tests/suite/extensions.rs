@@ -216,3 +216,51 @@ fn workers_decode_blocks_of_any_lengths_as_one_does() {
         assert!(alone.fault.is_some() && read(&stream, 2, WHOLE) == alone);
     }
 }
+
+fn one_frame_of_each_kind(content: &[u8]) -> [(Vec<u8>, &[u8]); 4] {
+    let legacy = reference().legacy_frame(&[content]);
+    let kernel = [&legacy[..], &(content.len() as u32).to_le_bytes(), &[0]].concat();
+    let standard = reference().frame(content, &Preferences::default());
+    [(standard, content), (legacy, content), (kernel, content), (skippable_frame(0, b"x"), b"")]
+}
+
+#[test]
+fn any_number_of_zeros_may_follow_a_frame() {
+    let content = sample(Kind::Words, 300);
+    let frames = one_frame_of_each_kind(&content);
+    for (first, first_content) in &frames {
+        for zeros in (0..40).chain([512, 4099]) {
+            let padded = [&first[..], &vec![0; zeros]].concat();
+            assert_eq!(read(&padded, ReadOptions::default()), Reading { content: first_content.to_vec(), fault: None });
+            for (second, second_content) in &frames {
+                let expected = Reading { content: [*first_content, second_content].concat(), fault: None };
+                assert_eq!(read(&[&padded[..], second].concat(), ReadOptions::default()), expected);
+                assert!(fault(&[&padded[..], &second[..3]].concat()).is_some());
+            }
+            let offset = padded.len() as u64;
+            let found = fault(&[&padded[..], b"garbage"].concat()).unwrap();
+            assert!(zeros < 4 || found == (offset, "trailing bytes after the last frame".into()));
+        }
+    }
+    assert_eq!(fault(&[0; 512]), Some((0, "not LZ4 data: unknown magic number 0x00000000".into())));
+}
+
+#[test]
+fn other_formats_are_named() {
+    let starts: [(&[u8], &str); 6] = [
+        (b"\x1F\x8B\x08\x00", "gzip"),
+        (b"\x1F\x8B\x08\x08", "gzip"),
+        (b"\x28\xB5\x2F\xFD", "zstd"),
+        (b"\xFD7zXZ\0", "xz"),
+        (b"BZh9", "bzip2"),
+        (b"mozLz40\0", "Firefox's mozLz40"),
+    ];
+    for (start, name) in starts {
+        let other = [start, b"and so on"].concat();
+        assert_eq!(fault(&other), Some((0, format!("not an LZ4 frame: it is in {name} format"))));
+        for (frame, _) in one_frame_of_each_kind(b"some content") {
+            let message = format!("trailing bytes after the last frame, in {name} format");
+            assert_eq!(fault(&[&frame[..], &other].concat()), Some((frame.len() as u64, message)));
+        }
+    }
+}

@@ -51,7 +51,7 @@ fn number(error: Error) -> usize {
         Error::InputTooLarge => 10,
         Error::OutputTooSmall | Error::OutputLimit => 11,
         Error::IncompleteHeader => 12,
-        Error::UnknownMagic(_) | Error::TrailingBytes => 13,
+        Error::UnknownMagic(_) | Error::TrailingBytes(_) => 13,
         Error::ContentSize => 14,
         Error::NullInput => 15,
         Error::CorruptBlock | Error::CorruptWithoutDictionary(_) => 16,

@@ -4,7 +4,7 @@ use core::ffi::c_char;
 use core::fmt::{self, Write};
 use core::ptr;
 
-use super::read::LZ4RS_readOptions_t;
+use super::options::LZ4RS_readOptions_t;
 use crate::ffi::buffers;
 use crate::frame::Error;
 use crate::frame::stream::{Client, Reader, SkippablePiece};

@@ -2,8 +2,7 @@
 
 use crate::block::{self, Extent, History, WINDOW};
 use crate::frame::backlog::Backlog;
-use crate::frame::descriptor::Content;
-use crate::frame::field::word_at;
+use crate::frame::descriptor::{Content, word_at};
 use crate::frame::{Descriptor, Error, checksum};
 use crate::raw::{Input, Output};
 use crate::sys::Allocator;

@@ -5,8 +5,8 @@ mod parallel;
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
-use super::descriptor::{END_MARK, MIN_HEADER_LEN, SKIPPABLE_HEADER_LEN, STORED, WORD, is_skippable};
-use super::field::{Field, word_at};
+use super::descriptor::{END_MARK, MIN_HEADER_LEN, STORED, WORD, is_skippable, word_at};
+use super::field::{Field, Gathered};
 use super::{Descriptor, Error, checksum, header_len};
 use crate::raw::{Input, Output};
 use crate::sys::{Allocator, Buffer};
@@ -132,7 +132,7 @@ impl<'a> Decoder<'a> {
             (self.stage, *input) = (Stage::SkippableSize, &input[WORD..]);
             return Ok(Header::Skippable(0));
         }
-        let descriptor = Descriptor::parse(bytes)?.ok_or(Error::IncompleteHeader)?;
+        let (descriptor, _) = Descriptor::parse(bytes)?.ok_or(Error::IncompleteHeader)?;
         self.begin(descriptor);
         *input = rest;
         Ok(Header::Standard(descriptor))
@@ -140,7 +140,6 @@ impl<'a> Decoder<'a> {
 
     /// Goes on after a header that has been read elsewhere.
     pub(super) fn begin(&mut self, descriptor: Descriptor) {
-        self.field.clear();
         (self.stage, self.blocks.descriptor, self.part_len) = (Stage::FirstBlock, descriptor, 0);
     }
 
@@ -250,22 +249,12 @@ impl<'a> Decoder<'a> {
     }
 
     fn header_step(&mut self, input: &mut &[u8]) -> Step {
-        if !self.field.fill_to(MIN_HEADER_LEN, input) {
-            let have = self.field.len();
-            return Ok(Break(if have == 0 { MIN_HEADER_LEN } else { MIN_HEADER_LEN - have + WORD }));
+        match self.field.header(input)? {
+            Gathered::Partial(_) if self.field.len() == 0 => return Ok(Break(MIN_HEADER_LEN)),
+            Gathered::Partial(missing) => return Ok(Break(missing + WORD)),
+            Gathered::Skippable => self.stage = Stage::SkippableSize,
+            Gathered::Standard(descriptor) => self.begin(descriptor),
         }
-        let len = header_len(self.field.bytes())?;
-        if is_skippable(word_at(self.field.bytes(), 0)) {
-            let size_so_far = word_at(self.field.bytes(), MIN_HEADER_LEN - WORD).to_le_bytes();
-            self.field.clear();
-            self.field.fill_to(WORD, &mut &size_so_far[SKIPPABLE_HEADER_LEN - MIN_HEADER_LEN..]);
-            return self.go(Stage::SkippableSize);
-        }
-        self.field.fill_to(len, input);
-        let Some(descriptor) = Descriptor::parse(self.field.bytes())? else {
-            return Ok(Break(len - self.field.len() + WORD));
-        };
-        self.begin(descriptor);
         Ok(Continue(()))
     }
 

@@ -1,8 +1,11 @@
 //! The blocks of a legacy frame: each a size and then compressed data, with no end mark.
 
 use super::WholeBlocks;
+use super::boundary::{Kind, could_start_a_frame, padding_len};
 use crate::block::{self, Extent, History};
 use crate::frame::Error;
+use crate::frame::descriptor::WORD;
+use crate::frame::error::other_format;
 use crate::raw::Output;
 use crate::sys::{Allocator, Buffer};
 
@@ -10,8 +13,41 @@ pub(super) const BLOCK_LEN: usize = 8 << 20;
 pub(super) const MAX_COMPRESSED_LEN: usize = block::bound(BLOCK_LEN);
 
 /// The length of the block after a word, if the word can be a block's size.
-pub(super) fn block_len(word: u32) -> Option<usize> {
+fn block_len(word: u32) -> Option<usize> {
     Some(word as usize).filter(|len| (1..=MAX_COMPRESSED_LEN).contains(len))
+}
+
+/// What a word is that follows the magic number or a block.
+pub(super) enum Word {
+    BlockSize(usize),
+    /// The frame has ended, and this many of the word's bytes come before the next one.
+    End(usize),
+}
+
+impl Word {
+    /// `total` is what the frame has decoded to, and `next` the byte after the word, if there is one.
+    pub(super) fn of(word: u32, total: u32, next: Option<u8>) -> Result<Self, Error> {
+        // A kernel image appends the decoded size. Only the empty block starts with a zero.
+        if word == total && next.is_none_or(|byte| byte == 0 && word != 1 && Kind::of(word).is_none()) {
+            return Ok(Self::End(WORD));
+        }
+        if let Some(len) = block_len(word) {
+            return Ok(Self::BlockSize(len));
+        }
+        let bytes = word.to_le_bytes();
+        let zeros = padding_len(&bytes);
+        if could_start_a_frame(&bytes[zeros..]) {
+            Ok(Self::End(zeros))
+        } else {
+            Err(blame(word, Error::LegacyBlockSize(word)))
+        }
+    }
+}
+
+/// A fault in what follows `word` is explained if that is another format's magic number.
+pub(super) fn blame(word: u32, error: Error) -> Error {
+    let is_in_the_data = matches!(error, Error::LegacyBlockSize(_) | Error::CorruptBlock | Error::Cut);
+    if is_in_the_data && other_format(word).is_some() { Error::TrailingBytes(word) } else { error }
 }
 
 fn decode(block: &[u8], output: &mut Output) -> Option<()> {
@@ -31,11 +67,6 @@ pub(super) struct Decoder {
 
 impl Decoder {
     pub(super) const NEW: Self = Self { gathered: Buffer::EMPTY, decoded: Buffer::EMPTY, delivered: 0, total: 0 };
-
-    /// How much of the current block has been taken.
-    pub(super) fn gathered_len(&self) -> usize {
-        self.gathered.len()
-    }
 
     /// Takes input for a block of `len` bytes, and decodes it once it is whole. Returns whether it was.
     pub(super) fn take(&mut self, len: usize, input: &mut &[u8], output: &mut Output) -> Result<bool, Error> {

@@ -1,5 +1,6 @@
 //! Whole `.lz4` streams: standard, skippable and legacy frames in any order, on several threads.
 
+mod boundary;
 mod legacy;
 mod reader;
 mod whole_blocks;

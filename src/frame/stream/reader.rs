@@ -3,10 +3,11 @@
 use core::mem::MaybeUninit;
 use core::ops::ControlFlow::{self, Break, Continue};
 
+use super::boundary::{Kind, padding_len, short_magic};
 use super::legacy;
-use crate::frame::descriptor::{LEGACY_MAGIC, MAGIC, MIN_HEADER_LEN, SKIPPABLE_MAGIC, WORD, is_skippable};
-use crate::frame::field::Field;
-use crate::frame::{DecodeOptions, Decoder, Descriptor, Error, header_len};
+use crate::frame::descriptor::{MAGIC, WORD, word_at};
+use crate::frame::field::{Field, Gathered};
+use crate::frame::{DecodeOptions, Decoder, Error};
 use crate::raw::{Input, Output};
 use crate::sys::{Allocator, MAX_WORKERS};
 
@@ -38,6 +39,7 @@ pub(crate) struct Failure {
 /// What the next input is.
 #[derive(Clone, Copy)]
 enum Stage {
+    /// Padding, a magic number, or nothing.
     Magic,
     Header,
     /// With the frame's dictionary ID, if it has one and no dictionary was given.
@@ -52,14 +54,14 @@ enum Stage {
         offset: u32,
         total: u32,
     },
-    /// The size of a legacy block, a magic number, or nothing.
+    /// The size of a legacy block, or else the frame has ended.
     LegacyWord,
     LegacyBlock {
         len: usize,
     },
     /// Nothing: a legacy block waits for room in the output.
     LegacyDelivery,
-    /// The end, after a word that can only be the decoded size that a kernel image appends.
+    /// What tells whether a word that equals the decoded size is the one that a kernel image appends.
     LegacyTrailer,
 }
 
@@ -120,16 +122,15 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
             Stage::Standard { .. } if self.standard.has_undelivered() => return Ok(false),
             Stage::Magic | Stage::LegacyWord if self.field.len() == 0 => return Ok(true),
             Stage::LegacyTrailer => return Ok(true),
-            Stage::LegacyBlock { len } if self.legacy.gathered_len() == 0 && len as u32 == self.legacy.total => {
-                return Ok(true);
-            }
-            Stage::Magic if self.part_start > 0 && !could_start_a_frame(self.field.bytes()) => Error::TrailingBytes,
+            Stage::LegacyWord if padding_len(self.field.bytes()) == self.field.len() => return Ok(true),
+            Stage::Magic => short_magic(self.field.bytes(), self.part_start),
             _ => Error::Cut,
         };
         Err(self.fail(error))
     }
 
     fn fail(&mut self, error: Error) -> Error {
+        let error = if let Stage::LegacyBlock { len } = self.stage { legacy::blame(len as u32, error) } else { error };
         let (error, offset) = match (error, self.stage) {
             (Error::Cut | Error::OutputLimit, _) => (error, self.offset),
             (_, Stage::Standard { missing_dictionary: id }) => {
@@ -175,12 +176,7 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
 
     fn step(&mut self, input: &mut &[u8], output: &mut Output) -> Step {
         match self.stage {
-            Stage::Magic => match self.field.word(input) {
-                Some(magic) if self.begin_frame(magic) => Ok(Continue(())),
-                Some(_) if self.part_start > 0 => Err(Error::TrailingBytes),
-                Some(magic) => Err(Error::UnknownMagic(magic)),
-                None => Ok(Break(())),
-            },
+            Stage::Magic => self.magic_step(input),
             Stage::Header => self.header_step(input),
             Stage::Standard { .. } => self.standard_step(input, output),
             Stage::SkippableSize { variant } => match self.field.word(input) {
@@ -200,7 +196,7 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
             Stage::LegacyWord => self.legacy_word_step(input, output),
             Stage::LegacyBlock { len } if self.legacy.take(len, input, output)? => self.go(Stage::LegacyDelivery),
             Stage::LegacyDelivery if self.legacy.deliver(output) => self.go(Stage::LegacyWord),
-            Stage::LegacyTrailer if !input.is_empty() => Err(Error::LegacyBlockSize(self.legacy.total)),
+            Stage::LegacyTrailer if !input.is_empty() => self.after_legacy_word(self.legacy.total, input),
             Stage::LegacyBlock { .. } | Stage::LegacyDelivery | Stage::LegacyTrailer => Ok(Break(())),
         }
     }
@@ -210,32 +206,33 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
         Ok(Continue(()))
     }
 
-    /// Returns whether the word is a magic number.
-    fn begin_frame(&mut self, magic: u32) -> bool {
-        self.stage = match magic {
-            MAGIC => {
-                self.field.fill_to(WORD, &mut &MAGIC.to_le_bytes()[..]);
-                Stage::Header
+    fn magic_step(&mut self, input: &mut &[u8]) -> Step {
+        if self.field.len() == 0 {
+            if input.starts_with(&MAGIC.to_le_bytes()) {
+                return self.go(Stage::Header);
             }
-            LEGACY_MAGIC => {
-                self.legacy.total = 0;
-                Stage::LegacyWord
+            if self.offset > 0 && input.first() == Some(&0) {
+                *input = &input[padding_len(input)..];
+                return Ok(Continue(()));
             }
-            _ if is_skippable(magic) => Stage::SkippableSize { variant: magic - SKIPPABLE_MAGIC },
-            _ => return false,
+        }
+        if !self.field.fill_to(WORD, input) {
+            return Ok(Break(()));
+        }
+        let stage = match Kind::expected(word_at(self.field.bytes(), 0), self.part_start)? {
+            Kind::Standard => return self.go(Stage::Header),
+            Kind::Legacy => Stage::LegacyWord,
+            Kind::Skippable(variant) => Stage::SkippableSize { variant },
         };
-        true
+        self.field.clear();
+        self.legacy.total = 0;
+        self.go(stage)
     }
 
     fn header_step(&mut self, input: &mut &[u8]) -> Step {
-        if !self.field.fill_to(MIN_HEADER_LEN, input) {
-            return Ok(Break(()));
-        }
-        self.field.fill_to(header_len(self.field.bytes())?, input);
-        let Some(descriptor) = Descriptor::parse(self.field.bytes())? else {
+        let Gathered::Standard(descriptor) = self.field.header(input)? else {
             return Ok(Break(()));
         };
-        self.field.clear();
         let id = descriptor.dictionary_id;
         let dictionary = self.client.dictionary(id).ok_or(Error::DictionaryRefused(id))?;
         self.standard.begin(descriptor);
@@ -276,20 +273,21 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
             self.legacy.decode_in_parallel(input, output, self.workers);
             self.part_start += (before - input.len()) as u64;
         }
-        let Some(word) = self.field.word(input) else {
-            return Ok(Break(()));
-        };
-        match legacy::block_len(word) {
-            Some(len) => self.go(Stage::LegacyBlock { len }),
-            None if self.begin_frame(word) => Ok(Continue(())),
-            None if word == self.legacy.total => self.go(Stage::LegacyTrailer),
-            None => Err(Error::LegacyBlockSize(word)),
+        match self.field.word(input) {
+            Some(word) if word == self.legacy.total => self.go(Stage::LegacyTrailer),
+            Some(word) => self.after_legacy_word(word, input),
+            None => Ok(Break(())),
         }
     }
-}
 
-/// Whether fewer than four bytes are the start of a magic number.
-fn could_start_a_frame(bytes: &[u8]) -> bool {
-    let mut magics = [MAGIC, LEGACY_MAGIC].into_iter().chain(SKIPPABLE_MAGIC..SKIPPABLE_MAGIC + 16);
-    magics.any(|magic| magic.to_le_bytes().starts_with(bytes))
+    fn after_legacy_word(&mut self, word: u32, input: &[u8]) -> Step {
+        match legacy::Word::of(word, self.legacy.total, input.first().copied())? {
+            legacy::Word::BlockSize(len) => self.go(Stage::LegacyBlock { len }),
+            legacy::Word::End(skipped) => {
+                self.part_start += skipped as u64;
+                self.field.fill_to(WORD, &mut &word.to_le_bytes()[skipped..]);
+                self.go(Stage::Magic)
+            }
+        }
+    }
 }
