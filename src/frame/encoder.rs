@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use super::backlog::Backlog;
 use super::descriptor::{Content, MAX_HEADER_LEN, WORD};
 use super::engine::{Engine, write_block};
-use super::{Coding, Dictionary, Error, Preferences};
+use super::{Coding, Dictionary, Error, Level, Preferences};
 use crate::block::{WINDOW, fast};
 use crate::raw::{Input, Output, Window};
 use crate::sys::Allocator;
@@ -22,7 +22,7 @@ pub(crate) enum Primer<'a> {
 /// Writes `content` as one frame. Level 1 takes no heap.
 pub(crate) fn compress(content: &[u8], output: &mut Output, preferences: Preferences) -> Result<(), Error> {
     if preferences.level.is_high() {
-        return Encoder::new(Allocator::LIBC).whole_frame(content, output, preferences, Primer::None);
+        return Encoder::without_engine(Allocator::LIBC).whole_frame(content, output, preferences, Primer::None);
     }
     compress_on_stack(content, output, preferences)
 }
@@ -31,7 +31,7 @@ pub(crate) fn compress(content: &[u8], output: &mut Output, preferences: Prefere
 #[inline(never)]
 fn compress_on_stack(content: &[u8], output: &mut Output, preferences: Preferences) -> Result<(), Error> {
     let mut table = MaybeUninit::uninit();
-    let mut encoder = Encoder::new(Allocator::LIBC);
+    let mut encoder = Encoder::without_engine(Allocator::LIBC);
     encoder.blocks.engine = Engine::Lent(fast::Encoder::init(&mut table));
     encoder.whole_frame(content, output, preferences, Primer::None)
 }
@@ -55,7 +55,14 @@ struct Blocks<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    pub(crate) fn new(allocator: Allocator) -> Self {
+    /// Has the table of level 1 from the start, so that a frame which needs no buffer allocates nothing.
+    pub(crate) fn new(allocator: Allocator) -> Result<Self, Error> {
+        let mut encoder = Self::without_engine(allocator);
+        encoder.blocks.engine.fit(allocator, Level::default())?;
+        Ok(encoder)
+    }
+
+    fn without_engine(allocator: Allocator) -> Self {
         Self {
             allocator,
             blocks: Blocks {
@@ -117,7 +124,7 @@ impl<'a> Encoder<'a> {
     fn open(&mut self, output: &mut Output, preferences: Preferences, primer: Primer<'a>) -> Result<(), Error> {
         let (blocks, level, linked) = (&mut self.blocks, preferences.level, !preferences.descriptor.independent);
         (self.coding, self.pending) = (None, 0);
-        blocks.engine.fit(self.allocator, level, linked || !matches!(primer, Primer::None))?;
+        blocks.engine.fit(self.allocator, level)?;
         (blocks.preferences, blocks.content, blocks.dictionary) = (preferences, Content::default(), None);
         self.backlog.restart(Self::buffer_len(&preferences));
         match primer {

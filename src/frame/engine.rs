@@ -35,7 +35,7 @@ pub(crate) enum Coding {
 
 /// The state of a block encoder.
 pub(super) enum Engine<'a> {
-    /// Level 1 on lone blocks needs only the stack.
+    /// Until [`Self::fit`], which comes before any other use.
     Stateless,
     Fast(Boxed<fast::Encoder>),
     /// Memory of the caller's, for a frame that is written in one call.
@@ -44,23 +44,21 @@ pub(super) enum Engine<'a> {
 }
 
 enum Borrowed<'a> {
-    Stateless,
     Fast(&'a mut fast::Encoder),
     High(&'a mut high::Encoder),
 }
 
 impl Engine<'_> {
-    /// Becomes the kind that `level` needs, for blocks with history or without.
-    pub(super) fn fit(&mut self, allocator: Allocator, level: Level, with_history: bool) -> Result<(), OutOfMemory> {
+    /// Becomes the kind that `level` needs.
+    pub(super) fn fit(&mut self, allocator: Allocator, level: Level) -> Result<(), OutOfMemory> {
         match (&*self, level.is_high()) {
             (Self::High(_), true) | (Self::Fast(_) | Self::Lent(_), false) => {}
             (_, is_high) => {
                 *self = Self::Stateless;
-                if is_high {
-                    *self = Self::High(Boxed::init(allocator, high::Encoder::init)?);
-                } else if with_history {
-                    *self = Self::Fast(Boxed::init(allocator, fast::Encoder::init)?);
-                }
+                *self = match is_high {
+                    true => Self::High(Boxed::init(allocator, high::Encoder::init)?),
+                    false => Self::Fast(Boxed::init(allocator, fast::Encoder::init)?),
+                };
             }
         }
         Ok(())
@@ -68,7 +66,7 @@ impl Engine<'_> {
 
     fn borrow(&mut self) -> Borrowed<'_> {
         match self {
-            Self::Stateless => Borrowed::Stateless,
+            Self::Stateless => unreachable!(),
             Self::Fast(encoder) => Borrowed::Fast(encoder),
             Self::Lent(encoder) => Borrowed::Fast(encoder),
             Self::High(encoder) => Borrowed::High(encoder),
@@ -78,7 +76,6 @@ impl Engine<'_> {
     /// Starts a stream of blocks after `history`.
     pub(super) fn restart(&mut self, level: Level, history: Input) {
         match self.borrow() {
-            Borrowed::Stateless => {}
             Borrowed::Fast(encoder) if history.is_empty() => encoder.reset(),
             Borrowed::Fast(encoder) => encoder.load(history, fast::Indexing::Quick),
             Borrowed::High(encoder) if history.is_empty() => encoder.reset(),
@@ -89,7 +86,6 @@ impl Engine<'_> {
     /// Starts a stream of blocks after `dictionary`, which each of them is then given.
     pub(super) fn attach(&mut self, level: Level, dictionary: &Dictionary) {
         match self.borrow() {
-            Borrowed::Stateless => {}
             Borrowed::Fast(encoder) => encoder.attach(&dictionary.fast),
             Borrowed::High(encoder) => encoder.attach(&dictionary.high, level.number),
         }
@@ -98,7 +94,6 @@ impl Engine<'_> {
     /// Compresses a block that has no history and no sequel.
     pub(super) fn compress_alone(&mut self, level: Level, block: &[u8], output: &mut Output) -> Option<usize> {
         match self.borrow() {
-            Borrowed::Stateless => fast::compress(block.into(), output, level.fast()),
             Borrowed::Fast(encoder) => encoder.compress_alone(block.into(), output, level.fast()),
             Borrowed::High(encoder) => encoder.compress_alone(block.into(), output, level.high()),
         }
@@ -113,7 +108,6 @@ impl Engine<'_> {
         output: &mut Output,
     ) -> Option<usize> {
         match self.borrow() {
-            Borrowed::Stateless => fast::compress(window.block(), output, level.fast()),
             Borrowed::Fast(encoder) => encoder.compress(window, output, level.fast()),
             Borrowed::High(encoder) => {
                 encoder.compress(window, output, level.high(), dictionary.map(|dictionary| &*dictionary.high))

@@ -89,7 +89,7 @@ impl Writer {
     pub(crate) fn open(file: File, preferences: Preferences) -> Result<Self, Error> {
         let block_len = preferences.descriptor.block_size.bytes();
         let mut writer =
-            Self { file, encoder: Encoder::new(Allocator::LIBC), buffer: Buffer::EMPTY, block_len, failure: None };
+            Self { file, encoder: Encoder::new(Allocator::LIBC)?, buffer: Buffer::EMPTY, block_len, failure: None };
         writer.buffer.reserve(Allocator::LIBC, preferences.update_bound(block_len).max(preferences.update_bound(0)))?;
         writer.emit(|encoder, output| encoder.begin(output, preferences, Primer::None))?;
         Ok(writer)

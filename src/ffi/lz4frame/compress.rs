@@ -58,7 +58,7 @@ unsafe extern "C" fn LZ4F_compressFrame(
 unsafe extern "C" fn LZ4F_createCompressionContext(cctxPtr: *mut *mut LZ4F_cctx, version: c_uint) -> LZ4F_errorCode_t {
     let _ = version;
     // SAFETY: the caller's contract.
-    unsafe { create(cctxPtr, || Ok(Encoder::new(Allocator::LIBC))) }
+    unsafe { create(cctxPtr, || Encoder::new(Allocator::LIBC)) }
 }
 
 /// Frees a context in any state, or does nothing with NULL. Returns 0.

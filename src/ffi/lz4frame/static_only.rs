@@ -1,6 +1,7 @@
 //! Declared only with `LZ4F_STATIC_LINKING_ONLY`.
 
 use core::ffi::{c_uint, c_void};
+use core::ptr;
 
 use super::aliases::{LZ4F_CDict, LZ4F_blockSizeID_t, LZ4F_cctx, LZ4F_dctx, LZ4F_errorCodes};
 use super::compress::update;
@@ -51,7 +52,7 @@ unsafe extern "C" fn LZ4F_createCompressionContext_advanced(
     let _ = version;
     // SAFETY: the caller's contract.
     let allocator = unsafe { customMem.allocator() };
-    boxed(allocator, Encoder::new(allocator))
+    Encoder::new(allocator).map_or(ptr::null_mut(), |encoder| boxed(allocator, encoder))
 }
 
 /// As LZ4F_createDecompressionContext(), with an allocator. Returns the context or NULL.

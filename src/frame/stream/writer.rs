@@ -160,7 +160,7 @@ impl Writer {
             failure: None,
         };
         for engine in &mut writer.crew.engines[..workers] {
-            engine.fit(Allocator::LIBC, level, format.history_len() > 0)?;
+            engine.fit(Allocator::LIBC, level)?;
         }
         writer.gathered.reserve(Allocator::LIBC, format.history_len() + jobs * format.job_len())?;
         writer.staged.reserve(Allocator::LIBC, jobs * format.job_bound() + MAX_HEADER_LEN)?;
