@@ -197,7 +197,7 @@ fn workers_decode_blocks_of_any_lengths_as_one_does() {
         let blocks: Vec<_> =
             std::iter::from_fn(|| rest.split_off(..length(index.next()?).min(rest.len()).max(1))).collect();
         let mut stream = reference().legacy_frame(&blocks);
-        stream.extend(crate::frames::header(&[0x60, 0x60]));
+        stream.extend(crate::support::frames::header(&[0x60, 0x60]));
         for block in &blocks {
             let compressed = reference().compress(1, block);
             let (flag, block) = if compressed.len() < block.len() { (0, &compressed[..]) } else { (1 << 31, *block) };

@@ -4,14 +4,9 @@ use xxhash_rust::xxh32::xxh32;
 
 use crate::support::api::{Api, FrameInfo, NULL, Preferences, ok};
 use crate::support::data::{Kind, sample};
-use crate::support::frames::{Decoder, skippable_frame};
+use crate::support::frames::{Decoder, header, skippable_frame};
 use crate::support::guarded::Guarded;
 use crate::{each_build, reference};
-
-/// A header with the given descriptor bytes, and the checksum that they need.
-pub(crate) fn header(descriptor: &[u8]) -> Vec<u8> {
-    [&[0x04, 0x22, 0x4D, 0x18], descriptor, &[(xxh32(descriptor, 0) >> 8) as u8]].concat()
-}
 
 /// A frame of "abc" with its size and both checksums, and then each way to break it: the frame,
 /// the error's name, and the offset and message from lz4rs.h.

@@ -14,6 +14,7 @@ mod file_faults;
 mod files;
 mod frames;
 mod long;
+mod margins;
 mod memory;
 mod properties;
 mod samples;
@@ -26,17 +27,25 @@ use std::sync::LazyLock;
 use support::Libraries;
 use support::api::{Api, Extensions};
 
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
 /// The release build, both CPU paths with all assertions, and the reference.
 static LIBRARIES: LazyLock<Libraries> = LazyLock::new(|| {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    assert!(Command::new("make").args(["-s", "test-libraries"]).current_dir(root).status().unwrap().success());
-    let out = env::var_os("CARGO_TARGET_DIR").map_or(root.join("target"), PathBuf::from);
-    let ours = ["release", "checked", "portable/checked"].map(|build| out.join(build).join("liblz4.so"));
+    assert!(Command::new("make").args(["-s", "test-libraries"]).current_dir(ROOT).status().unwrap().success());
+    let ours = ["release", "checked", "portable/checked"].map(build_path);
     Libraries {
         ours: ours.iter().map(|path| (Api::load(path), Extensions::load(path))).collect(),
-        reference: Api::load(&out.join("reference/liblz4.so.1")),
+        reference: Api::load(&target_dir().join("reference/liblz4.so.1")),
     }
 });
+
+fn target_dir() -> PathBuf {
+    env::var_os("CARGO_TARGET_DIR").map_or(Path::new(ROOT).join("target"), PathBuf::from)
+}
+
+fn build_path(build: &str) -> PathBuf {
+    target_dir().join(build).join("liblz4.so")
+}
 
 fn each_build(test: impl FnMut(&'static Api)) {
     LIBRARIES.each().for_each(test);

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::ptr::{self, null};
 
-use crate::frames::header;
 use crate::support::api::{Api, CustomMem, FrameInfo, Handle, NULL, Preferences, is_error, ok};
 use crate::support::data::{Kind, sample};
+use crate::support::frames::header;
 use crate::{each_build, reference, release};
 
 #[derive(Default)]

@@ -2,7 +2,10 @@
 
 use std::ptr;
 
+use xxhash_rust::xxh32::xxh32;
+
 use super::api::{Api, Extensions, Handle, NULL, Preferences, ReadOptions, is_error, ok, text};
+use super::model;
 
 /// A frame decompression context.
 pub(crate) struct Decoder<'a>(&'a Api, pub(crate) Handle);
@@ -82,8 +85,37 @@ impl Api {
     }
 }
 
+/// A header with the given descriptor bytes, and the checksum that they need.
+pub(crate) fn header(descriptor: &[u8]) -> Vec<u8> {
+    [&[0x04, 0x22, 0x4D, 0x18], descriptor, &[(xxh32(descriptor, 0) >> 8) as u8]].concat()
+}
+
 pub(crate) fn skippable_frame(variant: u32, payload: &[u8]) -> Vec<u8> {
     [&(0x184D_2A50 + variant).to_le_bytes(), &(payload.len() as u32).to_le_bytes(), payload].concat()
+}
+
+/// Whether a block of the frames is one on which the two libraries differ by design.
+pub(crate) fn has_disputed_block(api: &Api, mut stream: &[u8]) -> bool {
+    let word = |stream: &mut &[u8]| Some(u32::from_le_bytes(stream.split_off(..4)?.try_into().unwrap()) as usize);
+    let mut search = || loop {
+        let header_len = unsafe { (api.LZ4F_headerSize)(stream.as_ptr(), stream.len()) };
+        let header = stream.split_off(..header_len)?;
+        if header[0] != 4 {
+            stream.split_off(..word(&mut &header[4..])?)?;
+            continue;
+        }
+        while let size @ 1.. = word(&mut stream)? {
+            let block = stream.split_off(..size & 0x7FFF_FFFF)?;
+            if size >> 31 == 0
+                && (model::has_offset_zero(block) || (model::parse(block).1 && !model::keeps_end_rules(block)))
+            {
+                return Some(());
+            }
+            stream.split_off(..usize::from(header[4] & 0x10) / 4)?;
+        }
+        stream.split_off(..usize::from(header[4] & 4))?;
+    };
+    search().is_some()
 }
 
 /// What a stream reader made of its input: the content, and the fault's offset and message.

@@ -7,6 +7,7 @@
 pub(crate) mod api;
 pub(crate) mod choices;
 pub(crate) mod data;
+pub(crate) mod edges;
 pub(crate) mod frames;
 pub(crate) mod guarded;
 pub(crate) mod model;

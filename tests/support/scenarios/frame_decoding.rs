@@ -2,35 +2,11 @@
 //! hint, the error code and how much it takes.
 
 use super::frame_writing::{Plan, with_context};
+use crate::support::Libraries;
 use crate::support::api::{Api, FrameInfo, is_error};
 use crate::support::choices::Choices;
-use crate::support::frames::{Decoder, Progress, skippable_frame};
+use crate::support::frames::{Decoder, Progress, has_disputed_block, skippable_frame};
 use crate::support::guarded::Guarded;
-use crate::support::{Libraries, model};
-
-/// Whether a block of the frames is one on which the two libraries differ by design.
-fn has_disputed_block(api: &Api, mut stream: &[u8]) -> bool {
-    let word = |stream: &mut &[u8]| Some(u32::from_le_bytes(stream.split_off(..4)?.try_into().unwrap()) as usize);
-    let mut search = || loop {
-        let header_len = unsafe { (api.LZ4F_headerSize)(stream.as_ptr(), stream.len()) };
-        let header = stream.split_off(..header_len)?;
-        if header[0] != 4 {
-            stream.split_off(..word(&mut &header[4..])?)?;
-            continue;
-        }
-        while let size @ 1.. = word(&mut stream)? {
-            let block = stream.split_off(..size & 0x7FFF_FFFF)?;
-            if size >> 31 == 0
-                && (model::has_offset_zero(block) || (model::parse(block).1 && !model::keeps_end_rules(block)))
-            {
-                return Some(());
-            }
-            stream.split_off(..usize::from(header[4] & 0x10) / 4)?;
-        }
-        stream.split_off(..usize::from(header[4] & 4))?;
-    };
-    search().is_some()
-}
 
 #[derive(Debug, PartialEq)]
 enum Event {
