@@ -1,4 +1,4 @@
-//! Runs the scenario that `TARGET` names on libFuzzer's bytes. `fuzz/run` builds and starts it.
+//! Runs the scenario or lean target that `TARGET` names on libFuzzer's bytes. `fuzz/run` builds and starts it.
 
 #![no_main]
 
@@ -7,20 +7,36 @@ extern crate instrumented;
 #[path = "../tests/support/mod.rs"]
 mod support;
 
-use std::env;
+use std::cell::RefCell;
 use std::path::Path;
 use std::sync::LazyLock;
+use std::{env, fs};
 
-use support::Libraries;
 use support::api::{Api, Extensions};
 use support::choices::Choices;
-use support::scenarios::{self, Scenario};
-
-static SCENARIO: LazyLock<Scenario> = LazyLock::new(|| scenarios::named(&env::var("TARGET").unwrap()));
+use support::{Libraries, lean, scenarios};
 
 static LIBRARIES: LazyLock<Libraries> = LazyLock::new(|| Libraries {
     ours: vec![(Api::linked(), Extensions::linked())],
     reference: Api::load(Path::new(&env::var("REFERENCE").unwrap())),
 });
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| SCENARIO(&LIBRARIES, &mut Choices::new(bytes)));
+thread_local! {
+    static RUN: RefCell<Box<dyn FnMut(&[u8])>> = RefCell::new(start(&env::var("TARGET").unwrap()));
+}
+
+/// A lean target first adds its seeds to the folder `CORPUS_FOLDER`, if there is one.
+fn start(name: &str) -> Box<dyn FnMut(&[u8])> {
+    let Some(target) = lean::ALL.iter().find(|target| target.name == name) else {
+        let scenario = scenarios::named(name);
+        return Box::new(move |bytes| scenario(&LIBRARIES, &mut Choices::new(bytes)));
+    };
+    if let Some(folder) = env::var_os("CORPUS_FOLDER") {
+        for (index, seed) in target.seeds(&LIBRARIES).iter().enumerate() {
+            fs::write(Path::new(&folder).join(format!("seed-{index}")), seed).unwrap();
+        }
+    }
+    Box::new(target.start(&LIBRARIES))
+}
+
+libfuzzer_sys::fuzz_target!(init: RUN.with(|_| ()), |bytes: &[u8]| RUN.with_borrow_mut(|run| run(bytes)));

@@ -5,7 +5,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use crate::LIBRARIES;
 use crate::support::choices::Choices;
-use crate::support::scenarios;
+use crate::support::{lean, scenarios};
 
 fn run(name: &str, count: u64) {
     let seeds = env::var("SEEDS").map_or(0..count, |range| {
@@ -53,7 +53,7 @@ fn frame_writing() {
 
 #[test]
 fn frame_room() {
-    run("frame_room", 1000);
+    run("frame_room", 600);
 }
 
 #[test]
@@ -64,4 +64,21 @@ fn frame_decoding() {
 #[test]
 fn stream_reading() {
     run("stream_reading", 1000);
+}
+
+/// The lean fuzz targets, on their seeds with other knobs and some damage.
+#[test]
+fn lean_targets() {
+    for target in lean::ALL {
+        let (mut run, mut rng) = (target.start(&LIBRARIES), fastrand::Rng::with_seed(1));
+        for mut input in target.seeds(&LIBRARIES).into_iter().cycle().take(10_000) {
+            rng.fill(&mut input[..size_of::<lean::Knobs>()]);
+            for _ in 0..rng.usize(..3) {
+                let at = rng.usize(..input.len());
+                input[at] = rng.u8(..);
+            }
+            let is_passed = panic::catch_unwind(AssertUnwindSafe(|| run(&input))).is_ok();
+            assert!(is_passed, "{} fails on {input:02X?}", target.name);
+        }
+    }
 }

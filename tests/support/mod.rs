@@ -10,6 +10,7 @@ pub(crate) mod data;
 pub(crate) mod edges;
 pub(crate) mod frames;
 pub(crate) mod guarded;
+pub(crate) mod lean;
 pub(crate) mod model;
 pub(crate) mod scenarios;
 

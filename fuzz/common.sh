@@ -1,0 +1,35 @@
+# What fuzz/run and fuzz/coverage share.
+# shellcheck shell=bash
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+out=${CARGO_TARGET_DIR:-$root/target}
+export REFERENCE=$out/reference/liblz4.so.1
+
+lean_targets=$(sed -n 's/^ *Target::new("\([a-z_]*\)".*/\1/p' "$root/tests/support/lean/mod.rs")
+scenarios=$(sed -n 's/^ *("\([a-z_]*\)", .*::run),$/\1/p' "$root/tests/support/scenarios/mod.rs")
+# shellcheck disable=SC2034 # for the scripts
+mapfile -t all_targets <<<"$lean_targets"$'\n'"$scenarios"
+
+# build plain|address|lines: builds the fuzzer with AddressSanitizer, with counters for each line or
+# with neither, for the CPU path that FEATURES selects. Prints the program's path.
+build() {
+    local host path flags='' library_flags='"-Cpasses=sancov-module", "-Cllvm-args=-sanitizer-coverage-level=4",
+        "-Cllvm-args=-sanitizer-coverage-inline-8bit-counters", "-Cllvm-args=-sanitizer-coverage-pc-table"'
+    local folder=$out/fuzz/build-$1${FEATURES:+-$FEATURES}
+    # With an explicit target, the flags leave build scripts alone.
+    host=$(rustc -vV | sed -n 's/^host: //p')
+    # What build.rs would say. It cannot run here, since it would get the coverage flags too.
+    case ${FEATURES:-$host} in
+        x86_64-*) path='--cfg vector_path --cfg avx2_path' ;;
+        aarch64-*) path='--cfg vector_path' ;;
+        *) path= ;;
+    esac
+    case $1 in
+        address) flags=-Zsanitizer=address ;;
+        lines) library_flags='"-Cinstrument-coverage", "-Copt-level=1"' ;;
+    esac
+    RUSTC_BOOTSTRAP=1 RUSTFLAGS="--cfg fuzzing $path $flags" "${CARGO:-cargo}" build --release --locked \
+        --manifest-path "$root/fuzz/Cargo.toml" --target "$host" --target-dir "$folder" \
+        -Zprofile-rustflags --config "profile.release.package.instrumented.rustflags=[$library_flags]" &&
+        echo "$folder/$host/release/fuzz"
+}
