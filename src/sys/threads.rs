@@ -7,7 +7,7 @@ use core::cell::UnsafeCell;
 use core::ffi::{c_int, c_void};
 use core::mem::MaybeUninit;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use core::sync::atomic::{AtomicBool, AtomicUsize};
+use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use core::{ptr, slice};
 
 use crate::raw::Output;
@@ -19,7 +19,7 @@ pub(crate) const MAX_TASKS: usize = 256;
 const STACK_LEN: usize = 128 << 10;
 
 /// A task has no result: it is still running, or it failed.
-const NO_RESULT: usize = usize::MAX;
+const NO_RESULT: u32 = u32::MAX;
 
 /// How many of the `wanted` workers can run at once. Any more would only take turns.
 pub(crate) fn usable_workers(wanted: usize) -> usize {
@@ -41,7 +41,7 @@ struct Shared<Work, Accept> {
     room_len: usize,
     work: Work,
     next_task: AtomicUsize,
-    lengths: [AtomicUsize; MAX_TASKS],
+    lengths: [AtomicU32; MAX_TASKS],
     is_joining: AtomicBool,
     /// Belongs to the worker that has set `is_joining`.
     joined: UnsafeCell<Joined<Accept>>,
@@ -77,7 +77,7 @@ impl Batch {
             room_len: output.room(),
             work,
             next_task: AtomicUsize::new(0),
-            lengths: [const { AtomicUsize::new(NO_RESULT) }; MAX_TASKS],
+            lengths: [const { AtomicU32::new(NO_RESULT) }; MAX_TASKS],
             is_joining: AtomicBool::new(false),
             joined: UnsafeCell::new(Joined { tasks: 0, len: 0, accept }),
         };
@@ -114,7 +114,7 @@ impl<Work, Accept: FnMut(usize, &[u8])> Shared<Work, Accept> {
                 self.next_task.fetch_max(self.batch.tasks, Relaxed);
                 return;
             }
-            self.lengths[task].store(slot.len(), Release);
+            self.lengths[task].store(slot.len().try_into().unwrap_or(NO_RESULT), Release);
             self.join_ready();
         }
     }
@@ -128,6 +128,7 @@ impl<Work, Accept: FnMut(usize, &[u8])> Shared<Work, Accept> {
         while let Some(len) = self.lengths.get(joined.tasks).map(|len| len.load(Acquire))
             && len != NO_RESULT
         {
+            let len = len as usize;
             // SAFETY: the piece moves down, within the slots of finished tasks.
             let piece = unsafe {
                 let (from, to) = (self.room.add(self.slot(joined.tasks).0), self.room.add(joined.len));
@@ -149,29 +150,43 @@ impl<Work, Accept: FnMut(usize, &[u8])> Shared<Work, Accept> {
 /// # Safety
 /// `body` may be called from several threads at once.
 unsafe fn on_threads<Worker: Send>(workers: &mut [Worker], body: &dyn Fn(&mut Worker)) {
-    struct Start<'a, Worker>(&'a mut Worker, &'a dyn Fn(&mut Worker));
-
-    extern "C" fn enter<Worker>(start: *mut c_void) -> *mut c_void {
-        // SAFETY: this is the `Start` made for this thread, which is joined before that is dropped.
-        let Start(worker, body) = unsafe { &mut *start.cast::<Start<Worker>>() };
-        body(worker);
-        ptr::null_mut()
+    match workers {
+        [] => {}
+        [own] => body(own),
+        _ => {
+            let stack_len = STACK_LEN + thread_locals_len().next_multiple_of(STACK_LEN / 2);
+            // SAFETY: the caller's promise is passed on.
+            without_cancellation(|| unsafe { Team { workers, body, stack_len }.run() });
+        }
     }
+}
 
-    let Some((own, mut others)) = workers.split_first_mut().map(|(own, others)| (own, others.iter_mut())) else {
-        return;
-    };
-    let mut starts: [_; MAX_WORKERS] = core::array::from_fn(|_| others.next().map(|worker| Start(worker, body)));
-    let mut threads = [None; MAX_WORKERS];
-    if starts[0].is_none() {
-        return body(own);
-    }
-    let stack_len = STACK_LEN + thread_locals_len().next_multiple_of(STACK_LEN / 2);
-    without_cancellation(|| {
+/// Workers that a thread is in charge of. It takes the first and hands half of the others to each
+/// of two new threads, so that no list of threads is on the caller's stack.
+struct Team<'a, Worker> {
+    workers: &'a mut [Worker],
+    body: &'a dyn Fn(&mut Worker),
+    stack_len: usize,
+}
+
+impl<Worker: Send> Team<'_, Worker> {
+    /// # Safety
+    /// As for [`on_threads`].
+    unsafe fn run(&mut self) {
+        extern "C" fn enter<Worker: Send>(team: *mut c_void) -> *mut c_void {
+            // SAFETY: this is the team made for this thread, which is joined before that is dropped.
+            unsafe { (*team.cast::<Team<Worker>>()).run() };
+            ptr::null_mut()
+        }
+
+        let (body, stack_len) = (self.body, self.stack_len);
+        let Some((own, others)) = self.workers.split_first_mut() else { return };
+        let halves: [_; 2] = others.split_at_mut(others.len() / 2).into();
+        let (mut teams, mut threads) = (halves.map(|workers| Team { workers, body, stack_len }), [None; 2]);
         without_signals(|| {
-            for (start, thread) in starts.iter_mut().flatten().zip(&mut threads) {
-                // SAFETY: `start` is what `enter` expects, and outlives the thread.
-                *thread = unsafe { spawn(stack_len, enter::<Worker>, ptr::from_mut(start).cast()) };
+            for (team, thread) in teams.iter_mut().filter(|team| !team.workers.is_empty()).zip(&mut threads) {
+                // SAFETY: `team` is what `enter` expects, and outlives the thread.
+                *thread = unsafe { spawn(stack_len, enter::<Worker>, ptr::from_mut(team).cast()) };
             }
         });
         body(own);
@@ -179,7 +194,7 @@ unsafe fn on_threads<Worker: Send>(workers: &mut [Worker], body: &dyn Fn(&mut Wo
             // SAFETY: the thread was started above, and is joined once.
             unsafe { libc::pthread_join(thread, ptr::null_mut()) };
         }
-    });
+    }
 }
 
 /// # Safety
@@ -272,5 +287,21 @@ fn without_signals(work: impl FnOnce()) {
         libc::pthread_sigmask(libc::SIG_BLOCK, blocked.as_ptr(), old.as_mut_ptr());
         work();
         libc::pthread_sigmask(libc::SIG_SETMASK, old.as_ptr(), ptr::null_mut());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The C interface starts no more workers than there are CPUs.
+    #[test]
+    fn every_worker_runs_once_in_a_team_of_any_size() {
+        for count in 0..=MAX_WORKERS {
+            let workers = &mut [0; MAX_WORKERS][..count];
+            // SAFETY: the body touches only its worker.
+            unsafe { on_threads(workers, &|runs| *runs += 1) };
+            assert!(workers.iter().all(|&runs| runs == 1), "{workers:?}");
+        }
     }
 }
