@@ -1,59 +1,43 @@
-# The front door. README.md lists the targets.
+# The front door. README.md lists the targets, and docs/installing.md the variables.
 
-PREFIX     ?= /usr/local
-LIBDIR     ?= $(PREFIX)/lib
-INCLUDEDIR ?= $(PREFIX)/include
-CARGO      ?= cargo
+CARGO ?= cargo
+RUSTC ?= rustc
+FILE  ?= README.md
 # A Rust target triple, to cross-compile.
-RUST_TARGET ?=
-FILE       ?= README.md
+RUST_TARGET  ?=
+BUILD_SHARED ?= yes
+BUILD_STATIC ?= yes
 
-# The version of the liblz4 interface, which names the files.
-VERSION := 1.10.0
-HEADERS := $(notdir $(wildcard include/*.h))
-STRICT  := -O2 -Wall -Wextra -Werror
+STRICT := -O2 -Wall -Wextra -Werror
 
 export CARGO
 override CARGO_TARGET_DIR := $(abspath $(or $(CARGO_TARGET_DIR),target))
 export CARGO_TARGET_DIR
 OUT       := $(CARGO_TARGET_DIR)
-BUILT     := $(OUT)/$(if $(RUST_TARGET),$(RUST_TARGET)/)release
 REFERENCE := $(OUT)/reference
+DRIVER    := $(OUT)/driver$(if $(filter Windows_NT,$(OS)),.exe)
 
-# A LIBDIR or INCLUDEDIR that is not absolute is taken to be under PREFIX.
-absolute   = $(if $(filter /%,$(firstword $1)),$1,$(PREFIX)/$1)
-libdir     = $(call absolute,$(LIBDIR))
-includedir = $(call absolute,$(INCLUDEDIR))
-configure  = sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(libdir)|' -e 's|@INCLUDEDIR@|$(includedir)|' \
-                 -e 's|@VERSION@|$(VERSION)|' $1 >"$(DESTDIR)$2" && chmod 644 "$(DESTDIR)$2"
+# Cargo takes the name of a linker, and no options with it.
+LINKER := $(if $(filter command,$(origin CC)),$(if $(word 2,$(CC)),,$(CC)))
+# Leaves the libraries in $(OUT)/lib.
+build_libraries = "$(DRIVER)" "$(OUT)/lib" RUST_TARGET="$(RUST_TARGET)" BUILD_SHARED="$(BUILD_SHARED)" LINKER="$(LINKER)"
 
-.PHONY: all install uninstall demo headers reference test-libraries test test-long test-clients test-cross \
+.PHONY: all driver install uninstall dist demo headers reference test-libraries test test-long test-clients test-cross \
         test-deb bench fuzz deb clean
 
-# Leaves liblz4.so, its soname link and the sealed liblz4.a in $(OUT)/lib.
-all:
-	$(CARGO) build --release --locked $(if $(RUST_TARGET),--target $(RUST_TARGET))
-	@mkdir -p "$(OUT)/lib"
-	@cmp -s "$(BUILT)/liblz4.so" "$(OUT)/lib/liblz4.so.1" || install "$(BUILT)/liblz4.so" "$(OUT)/lib/liblz4.so.1"
-	@ln -sf liblz4.so.1 "$(OUT)/lib/liblz4.so"
-	@build/scripts/seal-archive "$(BUILT)/liblz4.a" "$(OUT)/lib/liblz4.a"
+all: driver
+	$(build_libraries)
 
-install: all
-	install -d "$(DESTDIR)$(libdir)/pkgconfig" "$(DESTDIR)$(libdir)/cmake/lz4" "$(DESTDIR)$(includedir)"
-	install -m 755 "$(OUT)/lib/liblz4.so.1" "$(DESTDIR)$(libdir)/liblz4.so.$(VERSION)"
-	ln -sf liblz4.so.$(VERSION) "$(DESTDIR)$(libdir)/liblz4.so.1"
-	ln -sf liblz4.so.$(VERSION) "$(DESTDIR)$(libdir)/liblz4.so"
-	install -m 644 "$(OUT)/lib/liblz4.a" "$(DESTDIR)$(libdir)"
-	install -m 644 $(HEADERS:%=include/%) "$(DESTDIR)$(includedir)"
-	$(call configure,pkgconfig/liblz4.pc.in,$(libdir)/pkgconfig/liblz4.pc)
-	$(call configure,build/cmake/lz4Config.cmake.in,$(libdir)/cmake/lz4/lz4Config.cmake)
-	$(call configure,build/cmake/lz4ConfigVersion.cmake.in,$(libdir)/cmake/lz4/lz4ConfigVersion.cmake)
+# Not a rule for the file, since its path may have a space.
+driver:
+	@mkdir -p "$(OUT)"
+	@[ -f "$(DRIVER)" ] && [ -z "$$(find build/driver -newer "$(DRIVER)")" ] || \
+	    $(RUSTC) --edition 2024 build/driver/main.rs -o "$(DRIVER)"
 
-uninstall:
-	rm -f $(foreach file,liblz4.so.$(VERSION) liblz4.so.1 liblz4.so liblz4.a pkgconfig/liblz4.pc \
-	    cmake/lz4/lz4Config.cmake cmake/lz4/lz4ConfigVersion.cmake,"$(DESTDIR)$(libdir)/$(file)")
-	rm -f $(HEADERS:%="$(DESTDIR)$(includedir)/%")
-	[ ! -d "$(DESTDIR)$(libdir)/cmake/lz4" ] || rmdir --ignore-fail-on-non-empty "$(DESTDIR)$(libdir)/cmake/lz4"
+include build/install.mk
+
+dist:
+	build/scripts/dist "$(OUT)/dist"
 
 demo: all
 	$(CC) $(STRICT) -Iinclude examples/roundtrip.c -L"$(OUT)/lib" -Wl,-rpath,"$(OUT)/lib" -llz4 -ldl -o "$(OUT)/roundtrip"
@@ -64,9 +48,7 @@ headers:
 
 # liblz4 1.10.0 as a shared object of its own, bound to itself, for the tests and the benchmark.
 reference:
-	@[ -f "$(REFERENCE)/liblz4.so.1" ] || { mkdir -p "$(REFERENCE)" && source=$$(build/scripts/reference-dir) && \
-	    echo "Building the reference" && \
-	    $(CC) -O3 -shared -fPIC -DXXH_NAMESPACE=LZ4_ -Wl,-Bsymbolic "$$source"/lib/*.c -o "$(REFERENCE)/liblz4.so.1"; }
+	@[ -f "$(REFERENCE)/liblz4.so.1" ] || $(CARGO) test --locked --test reference library
 
 # The release build, and both CPU paths with all assertions left in.
 test-libraries: all reference

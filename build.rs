@@ -1,15 +1,52 @@
-//! Gives the shared object the identity of liblz4, and says whether the target has a vector path.
+//! Gives the shared library the identity of liblz4, and says whether the target has a vector path.
 
-use std::env;
+use std::path::PathBuf;
+use std::{env, fs};
+
+fn target(key: &str) -> String {
+    env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default()
+}
+
+fn link_argument(argument: &str) {
+    println!("cargo::rustc-cdylib-link-arg={argument}");
+}
+
+fn name_elf_library() {
+    link_argument("-Wl,-soname,liblz4.so.1");
+    // Calls between our own exports must not bind to another liblz4 in the same process.
+    link_argument("-Wl,-Bsymbolic-functions");
+    // Every return goes to where its call came from, which stable Rust keeps but does not state.
+    if target("ARCH") == "x86_64" && target("OS") == "linux" {
+        link_argument("-Wl,-z,shstk");
+    }
+}
+
+fn name_apple_library() {
+    println!("cargo::rerun-if-env-changed=LZ4_INSTALL_NAME_DIR");
+    let folder = env::var("LZ4_INSTALL_NAME_DIR").unwrap_or("@rpath".into());
+    link_argument(&format!("-Wl,-install_name,{folder}/liblz4.1.dylib"));
+    link_argument("-Wl,-compatibility_version,1,-current_version,1.10.0");
+}
+
+/// Cargo calls the file lz4.dll. This name is the one that programs record and look for.
+fn name_mingw_library() {
+    let definitions = PathBuf::from(env::var_os("OUT_DIR").unwrap()).join("name.def");
+    fs::write(&definitions, "LIBRARY liblz4.dll\n").unwrap();
+    link_argument(definitions.to_str().unwrap());
+}
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,liblz4.so.1");
-    // Calls between our own exports must not bind to another liblz4 in the same process.
-    println!("cargo::rustc-cdylib-link-arg=-Wl,-Bsymbolic-functions");
+    // For the tests that compile C.
+    println!("cargo::rustc-env=TARGET={}", env::var("TARGET").unwrap());
+    match (target("VENDOR").as_str(), target("FAMILY").as_str()) {
+        ("apple", _) => name_apple_library(),
+        (_, "unix") => name_elf_library(),
+        (_, "windows") if target("ENV") == "gnu" => name_mingw_library(),
+        _ => {}
+    }
 
     println!("cargo::rustc-check-cfg=cfg(vector_path, avx2_path)");
-    let target = |key| env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
     let may_use_vectors = env::var_os("CARGO_FEATURE_PORTABLE").is_none()
         && target("ENDIAN") == "little"
         && target("POINTER_WIDTH") == "64";

@@ -8,19 +8,37 @@ CC=${CC:-cc}
 # shellcheck disable=SC2034 # for the scripts that source this
 STRICT=(-O2 -Wall -Wextra -Werror)
 WORK=$(mktemp -d)
-trap 'rm -rf "$WORK"' EXIT
+trap 'stop_jobs; rm -rf "$WORK"' EXIT
 chmod 755 "$WORK"
 
 passed=0 failed=0 skipped=0
 SKIPPED=77
+# In seconds, for each check.
+TIME_LIMIT=${TIME_LIMIT:-900}
+
+# A check and its watchdog are each a process group, so that stopping one stops all that it started.
+groups=()
+stop_jobs() {
+    [ ${#groups[@]} = 0 ] || kill -KILL -- "${groups[@]}" 2>/dev/null
+    groups=()
+}
 
 # check FUNCTION [ARGUMENT...]: stops at its first failing command, and shows its output only then.
 check() {
-    local folder status start=$SECONDS
+    local folder status job start=$SECONDS
+    [[ $* =~ ${ONLY:-.} ]] || return 0
     folder=$(mktemp -d -p "$WORK")
     chmod 755 "$folder"
-    (set -eo pipefail; cd "$folder"; "$@") >"$folder.log" 2>&1 </dev/null
+    set -m
+    (set -eo pipefail; cd "$folder"; "$@") >>"$folder.log" 2>&1 </dev/null &
+    job=$!
+    (sleep "$TIME_LIMIT"; echo "stopped after $TIME_LIMIT s"; kill -KILL -- -$job) >>"$folder.log" 2>&1 &
+    groups=("-$job" "-$!")
+    disown
+    set +m
+    wait $job 2>/dev/null
     status=$?
+    stop_jobs
     case $status in
         0) passed=$((passed + 1)); echo "ok       $* ($((SECONDS - start)) s)" ;;
         "$SKIPPED") skipped=$((skipped + 1)); echo "SKIPPED  $*: $(tail -n 1 "$folder.log")" ;;
@@ -72,6 +90,12 @@ on_ours() {
 on_system() {
     LD_DEBUG=bindings LD_DEBUG_OUTPUT=$PWD/system "$@"
     answered system '/lib/[^/]*-linux-gnu/liblz4.so.1'
+}
+
+# marked_with PROPERTIES FOLDER: the shared object there has just these, as has each member of the archive.
+marked_with() {
+    readelf -n "$2/liblz4.so.1" "$2/liblz4.a" >notes
+    [ "$(grep -c "Properties: $1$" notes)" = $((1 + $(ar t "$2/liblz4.a" | wc -l))) ] || fail "$(grep Properties notes | uniq -c)"
 }
 
 # sample_files FOLDER: copies CORPUS there, or else some text and machine code that is at hand.

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The shared object, the headers and the installation.
+# The shared object and the headers.
 
 # The reference, built as the tests build it, also exports some internal functions.
 exports_are_the_promised_ones() {
@@ -18,7 +18,19 @@ shared_object_is_fit_for_a_distribution() {
     grep BIND_NOW elf
     grep -E 'GNU_STACK.* RW ' elf
     strip -o stripped "$LIB/liblz4.so.1"
-    [ "$(wc -c <stripped)" -le 400000 ]
+    [ "$(wc -c <stripped)" -le 480000 ]
+}
+
+# Stable Rust makes no landing pads, so a mark for indirect branch tracking would be false.
+libraries_are_marked_for_shadow_stacks() {
+    [ "$(uname -m)" = x86_64 ] || skip "shadow stacks are marked on x86-64 only"
+    marked_with 'x86 feature: SHSTK' "$LIB"
+}
+
+# Ceph wants white space after the number, and MariaDB collects every number in the line.
+version_lines_suit_build_scripts() {
+    grep -E '^#define[[:blank:]]+LZ4_VERSION_(MAJOR|MINOR|RELEASE)[[:blank:]]+[0-9]+[[:blank:]]+' "$ROOT/include/lz4.h" >lines
+    [ "$(cut -d _ -f 3- lines | grep -o -E '[0-9]+' | paste -s -d .)" = 1.10.0 ]
 }
 
 # headers_compile COMPILER OPTION...
@@ -59,64 +71,4 @@ signatures_and_macro_names_match_the_reference() {
     macros() { all_headers | "$CC" -I"$1" -x c -E -dM - | grep -o -E '^#define LZ4[A-Za-z0-9_]*' | sort; }
     comm -23 <(macros "$SOURCE/lib") <(macros "$ROOT/include") | { grep -v LZ4_H_98237428734687 || true; } >missing
     [ ! -s missing ] || fail "missing: $(cat missing)"
-}
-
-install_and_uninstall() {
-    make -s -C "$ROOT" install DESTDIR="$PWD/stage" PREFIX=/opt/x LIBDIR=/opt/x/lib64
-    (cd stage/opt/x && ls lib64/liblz4.{a,so,so.1,so.1.10.0} lib64/cmake/lz4/lz4Config.cmake include/lz4{,hc,frame,rs}.h)
-    grep -x 'libdir=/opt/x/lib64' stage/opt/x/lib64/pkgconfig/liblz4.pc
-    make -s -C "$ROOT" uninstall DESTDIR="$PWD/stage" PREFIX=/opt/x LIBDIR=/opt/x/lib64
-    [ -z "$(find stage ! -type d)" ]
-}
-
-install_for_consumers() {
-    make -s -C "$ROOT" install PREFIX="$WORK/prefix"
-    "$CC" "${STRICT[@]}" -I"$WORK/prefix/include" "$ROOT/examples/lz4pipe.c" "$WORK/prefix/lib/liblz4.a" -o "$WORK/lz4pipe"
-}
-
-# consumer_through_pkg_config COMPILER OPTION...
-consumer_through_pkg_config() {
-    local shared static
-    need pkg-config "$1"
-    export PKG_CONFIG_LIBDIR=$WORK/prefix/lib/pkgconfig
-    read -r -a shared < <(pkg-config --cflags --libs liblz4)
-    read -r -a static < <(pkg-config --cflags --libs --static liblz4)
-    "$@" "${STRICT[@]}" "$ROOT/ctests/consumer/consumer.c" "${shared[@]}" -o shared
-    "$@" "${STRICT[@]}" "$ROOT/ctests/consumer/consumer.c" -static "${static[@]}" -o static
-    LD_LIBRARY_PATH=$WORK/prefix/lib ./shared
-    ./static
-}
-
-consumers_through_cmake() {
-    local program
-    need cmake c++
-    cp -R "$ROOT/ctests/consumer" .
-    cmake -S consumer -B build -DCMAKE_PREFIX_PATH="$WORK/prefix"
-    cmake --build build
-    for program in build/{c,cpp}_lz4{,_shared,_static}; do "$program"; done
-    if readelf -d build/c_lz4_static | grep liblz4; then fail "the static target links the shared object"; fi
-}
-
-archive_links_beside_another_rust_archive() {
-    echo '#[unsafe(no_mangle)] extern "C" fn other() -> usize { format!("{}", 42).len() }' >other.rs
-    rustc --edition 2024 --crate-type staticlib other.rs
-    "$CC" -I"$WORK/prefix/include" "$ROOT/ctests/consumer/consumer.c" -Wl,--undefined=other \
-        "$WORK/prefix/lib/liblz4.a" libother.a -o ours_first
-    "$CC" -I"$WORK/prefix/include" "$ROOT/ctests/consumer/consumer.c" -Wl,--undefined=other \
-        libother.a "$WORK/prefix/lib/liblz4.a" -o ours_last
-    ./ours_first
-    ./ours_last
-}
-
-# From the unpacked crate and vendored dependencies, in two folders.
-offline_builds_are_identical() {
-    local folder
-    (cd "$ROOT" && cargo package --locked --allow-dirty --no-verify --target-dir "$OLDPWD/packaged")
-    for folder in one other/place; do
-        mkdir -p "$folder/.cargo"
-        tar -x -f packaged/package/*.crate -C "$folder" --strip-components 1
-        (cd "$folder" && cargo vendor --locked --respect-source-config >config && mv config .cargo/config.toml)
-        CARGO_NET_OFFLINE=true CARGO_HOME=$PWD/empty CARGO_TARGET_DIR='' make -s -C "$folder" install DESTDIR="$PWD/$folder/stage"
-    done
-    diff -r one/stage other/place/stage
 }

@@ -2,7 +2,8 @@
 # The reference's own programs, compiled unmodified and run on our shared object.
 
 SOURCE=$("$ROOT/build/scripts/reference-dir")
-TEST_PROGRAMS=(fuzzer frametest fullbench roundTripTest checkFrame abiTest decompress-partial decompress-partial-usingDict)
+# tests/reference.rs runs fuzzer and frametest.
+TEST_PROGRAMS=(fullbench roundTripTest checkFrame abiTest decompress-partial decompress-partial-usingDict)
 
 # reference_cc HEADERS OUTPUT SOURCE...: HEADERS is "ours" or "theirs". Of its lib/, only xxhash is
 # compiled in, and only xxhash.h can be included beside our headers.
@@ -16,9 +17,10 @@ reference_cc() {
         -L"$LIB" -llz4 -o "$output"
 }
 
+# build_programs HEADERS [NAME...]: the names are further test programs.
 build_programs() {
     local name example
-    for name in "${TEST_PROGRAMS[@]}"; do
+    for name in "${TEST_PROGRAMS[@]}" "${@:2}"; do
         reference_cc "$1" "$WORK/$1/$name" "$SOURCE/tests/$name.c" "$SOURCE/tests/datagen.c" "$SOURCE/programs/lorem.c"
     done
     for example in "$SOURCE"/examples/*.c; do

@@ -3,6 +3,8 @@
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "the blocks are C calls that follow the headers")]
 
+#[path = "../support/builds.rs"]
+mod builds;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -19,33 +21,19 @@ mod memory;
 mod properties;
 mod samples;
 
-use std::env;
-use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::LazyLock;
 
 use support::Libraries;
 use support::api::{Api, Extensions};
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-
 /// The release build, both CPU paths with all assertions, and the reference.
 static LIBRARIES: LazyLock<Libraries> = LazyLock::new(|| {
-    assert!(Command::new("make").args(["-s", "test-libraries"]).current_dir(ROOT).status().unwrap().success());
-    let ours = ["release", "checked", "portable/checked"].map(build_path);
+    let ours = [builds::release(), builds::checked(), builds::checked_portable()];
     Libraries {
         ours: ours.iter().map(|path| (Api::load(path), Extensions::load(path))).collect(),
-        reference: Api::load(&target_dir().join("reference/liblz4.so.1")),
+        reference: Api::load(&builds::reference()),
     }
 });
-
-fn target_dir() -> PathBuf {
-    env::var_os("CARGO_TARGET_DIR").map_or(Path::new(ROOT).join("target"), PathBuf::from)
-}
-
-fn build_path(build: &str) -> PathBuf {
-    target_dir().join(build).join("liblz4.so")
-}
 
 fn each_build(test: impl FnMut(&'static Api)) {
     LIBRARIES.each().for_each(test);
