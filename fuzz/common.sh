@@ -13,23 +13,24 @@ mapfile -t all_targets <<<"$lean_targets"$'\n'"$scenarios"
 # build plain|address|lines: builds the fuzzer with AddressSanitizer, with counters for each line or
 # with neither, for the CPU path that FEATURES selects. Prints the program's path.
 build() {
-    local host path flags='' library_flags='"-Cpasses=sancov-module", "-Cllvm-args=-sanitizer-coverage-level=4",
-        "-Cllvm-args=-sanitizer-coverage-inline-8bit-counters", "-Cllvm-args=-sanitizer-coverage-pc-table"'
-    local folder=$out/fuzz/build-$1${FEATURES:+-$FEATURES}
+    local host flags=() linking=() sanitizer='' folder=$out/fuzz/build program=$out/fuzz/fuzz-$1${FEATURES:+-$FEATURES}
     # With an explicit target, the flags leave build scripts alone.
     host=$(rustc -vV | sed -n 's/^host: //p')
     # What build.rs would say. It cannot run here, since it would get the coverage flags too.
     case ${FEATURES:-$host} in
-        x86_64-*) path='--cfg vector_path --cfg avx2_path' ;;
-        aarch64-*) path='--cfg vector_path' ;;
-        *) path= ;;
+        x86_64-*) flags=(--cfg=vector_path --cfg=avx2_path) ;;
+        aarch64-*) flags=(--cfg=vector_path) ;;
     esac
-    case $1 in
-        address) flags=-Zsanitizer=address ;;
-        lines) library_flags='"-Cinstrument-coverage", "-Copt-level=1"' ;;
-    esac
-    RUSTC_BOOTSTRAP=1 RUSTFLAGS="--cfg fuzzing $path $flags" "${CARGO:-cargo}" build --release --locked \
-        --manifest-path "$root/fuzz/Cargo.toml" --target "$host" --target-dir "$folder" \
-        -Zprofile-rustflags --config "profile.release.package.instrumented.rustflags=[$library_flags]" &&
-        echo "$folder/$host/release/fuzz"
+    if [ "$1" = lines ]; then
+        flags+=(-Cinstrument-coverage -Copt-level=1)
+        linking=(-Clink-arg=-u__llvm_profile_runtime)
+    else
+        flags+=(-Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-{level=4,inline-8bit-counters,pc-table})
+    fi
+    [ "$1" != address ] || sanitizer=-Zsanitizer=address folder+=-address
+    RUSTC_BOOTSTRAP=1 RUSTFLAGS="--cfg fuzzing $sanitizer" "${CARGO:-cargo}" rustc --release --locked \
+        --manifest-path "$root/fuzz/Cargo.toml" --target "$host" --target-dir "$folder" -Zprofile-rustflags \
+        --config "profile.release.package.instrumented.rustflags=[$(printf '"%s",' "${flags[@]}")]" \
+        -- "${linking[@]}" &&
+        install "$folder/$host/release/fuzz" "$program" && echo "$program"
 }
