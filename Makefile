@@ -78,7 +78,7 @@ bench: reference
 	CASES="$(CASES)" CHART="$(CHART)" $(CARGO) bench --locked --bench versus -- \
 	    "$(REFERENCE)/liblz4.so.1" "$(OUT)/bench/release/liblz4.so" $(CORPUS)
 
-# TARGETS=names from tests/support/scenarios, SECONDS_EACH=600, FEATURES=portable
+# TARGETS=names from docs/safety.md, SECONDS_EACH=600, FEATURES=portable, SANITIZER=address
 fuzz: reference
 	FEATURES="$(FEATURES)" fuzz/run $(or $(SECONDS_EACH),600) $(TARGETS)
 
