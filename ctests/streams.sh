@@ -3,6 +3,11 @@
 
 pipe() { "$WORK/lz4pipe" "$@"; }
 
+# with_archive SOURCE [OPTION...]: builds a program of this project in the current folder.
+with_archive() {
+    "$CC" "${STRICT[@]}" -I"$ROOT/include" "$ROOT/$1" "$LIB/liblz4.a" "${@:2}" -o "$(basename "$1" .c)"
+}
+
 # More than a legacy block, so that each kind of frame has several.
 large_sample() {
     sample_files files
@@ -14,7 +19,7 @@ lz4_reads_what_we_write() {
     local options
     need lz4
     large_sample plain
-    for options in -1 -2 '-3 -T2' '-l -1' '-l -3 -T2'; do
+    for options in -1 -2 '-3 -T2' '-l -1' '-l -3 -T2' -s '-s -3 -T2'; do
         # shellcheck disable=SC2086 # a list of options
         pipe $options <plain >packed
         lz4 -d <packed | cmp - plain
@@ -24,6 +29,7 @@ lz4_reads_what_we_write() {
     lz4 -d <packed | cmp - small
     pipe </dev/null | lz4 -d | cmp - /dev/null
     pipe -l </dev/null | lz4 -d | cmp - /dev/null
+    pipe -s </dev/null | lz4 -d | cmp - /dev/null
 }
 
 we_read_what_lz4_writes() {
@@ -51,6 +57,7 @@ lz4pipe_reports_bad_input() {
 }
 
 work_goes_on_without_threads() {
+    [ "$(nproc)" -gt 1 ] || skip "there is only one CPU"
     "$CC" "${STRICT[@]}" -shared -fPIC "$ROOT/ctests/programs/no_threads.c" -o no_threads.so
     large_sample plain
     pipe -T1 <plain >expected
@@ -60,6 +67,19 @@ work_goes_on_without_threads() {
     grep -q refused refusals
     LD_PRELOAD=$PWD/no_threads.so pipe -T1 <plain 2>refusals >/dev/null
     [ ! -s refusals ]
+}
+
+failed_allocations_are_reported_and_limits_kept() {
+    with_archive ctests/programs/allocations.c -Wl,--wrap=malloc,--wrap=free
+    large_sample plain
+    ./allocations <plain
+}
+
+threads_start_only_where_they_pay() {
+    [ "$(nproc)" -gt 1 ] || skip "there is only one CPU"
+    with_archive ctests/programs/thread_use.c -Wl,--wrap=pthread_create
+    large_sample plain
+    ./thread_use <plain
 }
 
 zstd_writes_and_reads_frames() {

@@ -9,8 +9,11 @@
 
 #include <lz4rs.h>
 
-static const char USAGE[] = "usage: lz4pipe [-d] [-1 to -12] [-l] [-T WORKERS] [-V] <input >output\n"
-                            "  -d decodes, -l writes the legacy format, -V prints the library's version";
+static const char USAGE[] = "usage: lz4pipe [-d] [-1 to -12] [-l | -s] [-T WORKERS] [-V] <input >output\n"
+                            "  -d decodes, -l writes the legacy format, -s writes a seekable file,\n"
+                            "  -V prints the library's version";
+
+enum format { STANDARD, LEGACY, SEEKABLE };
 
 static char *input, *output;
 static size_t input_capacity, output_capacity;
@@ -35,14 +38,16 @@ static void drain_output(size_t size) {
     if (fwrite(output, 1, size, stdout) != size) die("cannot write the output");
 }
 
-static void compress(int level, int legacy, unsigned workers) {
+static void compress(int level, enum format format, unsigned workers) {
     LZ4F_preferences_t preferences = LZ4F_INIT_PREFERENCES;
     LZ4RS_writer *writer;
     preferences.compressionLevel = level;
     preferences.frameInfo.blockSizeID = LZ4F_max1MB; /* Larger blocks leave workers waiting for the last one. */
     preferences.frameInfo.blockMode = LZ4F_blockIndependent;
     preferences.frameInfo.contentChecksumFlag = LZ4F_contentChecksumEnabled;
-    check(legacy ? LZ4RS_createLegacyWriter(&writer, level, workers) : LZ4RS_createWriter(&writer, &preferences, workers));
+    if (format == LEGACY) check(LZ4RS_createLegacyWriter(&writer, level, workers));
+    else if (format == SEEKABLE) check(LZ4RS_createSeekableWriter(&writer, &preferences, 1 << 20, workers));
+    else check(LZ4RS_createWriter(&writer, &preferences, workers));
 
     for (size_t size; (size = fill_input()) > 0;) {
         for (size_t at = 0, taken, made; at < size; at += taken) {
@@ -99,12 +104,14 @@ static int number(const char *text, int most) {
 }
 
 int main(int argc, char **argv) {
-    int decoding = 0, legacy = 0, level = 1, workers = 1;
+    enum format format = STANDARD;
+    int decoding = 0, level = 1, workers = 1;
     for (int i = 1; i < argc; i++) {
         const char *option = argv[i], *cpu;
         if (option[0] != '-') die(USAGE);
         else if (!strcmp(option, "-d")) decoding = 1;
-        else if (!strcmp(option, "-l")) legacy = 1;
+        else if (!strcmp(option, "-l") && format != SEEKABLE) format = LEGACY;
+        else if (!strcmp(option, "-s") && format != LEGACY) format = SEEKABLE;
         else if (option[1] == 'T') workers = number(option[2] ? option + 2 : argv[++i], 64);
         else if (!strcmp(option, "-V")) {
             const char *version = LZ4RS_version(&cpu);
@@ -119,7 +126,7 @@ int main(int argc, char **argv) {
     if (!input || !output) die("out of memory");
 
     if (decoding) decompress((unsigned)workers);
-    else compress(level, legacy, (unsigned)workers);
+    else compress(level, format, (unsigned)workers);
     if (fflush(stdout)) die("cannot write the output");
     free(input);
     free(output);

@@ -1,4 +1,5 @@
-/* lz4rs.h: whole .lz4 streams, and threads. Only liblz4-rs has these functions.
+/* lz4rs.h: whole .lz4 streams, ranges of them, blocks of unknown size, and threads. Only liblz4-rs
+ * has these functions.
  *
  * A stream is any number of standard, skippable and legacy frames, each of which zero bytes may
  * follow. Results are sizes or error codes, as in lz4frame.h. Input and output must not overlap.
@@ -18,6 +19,7 @@
 #define LZ4RS_SKIPPABLE_HEADER_SIZE 8
 
 typedef struct LZ4RS_reader_s LZ4RS_reader;
+typedef struct LZ4RS_rangeReader_s LZ4RS_rangeReader;
 typedef struct LZ4RS_writer_s LZ4RS_writer;
 
 #ifdef __cplusplus
@@ -94,6 +96,35 @@ typedef struct {
     unsigned int reserved[3];
 } LZ4RS_readOptions_t;
 
+/**
+ * How to read ranges. All zeros, or a NULL pointer, gives the defaults.
+ */
+typedef struct {
+    /**
+     * The most bytes of decoded content that are kept: the 64 KiB windows from which linked blocks
+     * are resumed, or one frame of a seekable file. With less, a read has further to decode.
+     * 0 means 16 MiB. Buffers for one block, and an index, come on top.
+     */
+    unsigned long long memoryLimit;
+    /**
+     * NULL decodes every frame without a dictionary. It is asked whenever decoding enters a frame,
+     * and must give the same again. A dictionary must stay in place until the reader is freed.
+     */
+    LZ4RS_DictionaryFunction findDictionary;
+    /**
+     * Is passed to findDictionary. Neither that nor the function that reads may use the reader.
+     */
+    void *opaqueState;
+    /**
+     * If not 0, a seek table is skipped like any skippable frame, and sizes come from the frames alone.
+     */
+    unsigned int ignoreSeekTable;
+    /**
+     * Must be 0.
+     */
+    unsigned int reserved[3];
+} LZ4RS_rangeOptions_t;
+
 #ifdef __GNUC__
 #pragma GCC diagnostic pop
 #endif
@@ -157,6 +188,76 @@ LZ4FLIB_API const char *LZ4RS_readError(LZ4RS_reader *reader, unsigned long long
 #pragma GCC diagnostic pop
 #endif
 
+/* ---- Reading ranges ---- */
+
+#ifdef __GNUC__
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wlong-long"
+#endif
+
+/**
+ * Reads `size` bytes of `file`, from `offset` on, into `dst`. They are never past the file's end.
+ * Returns 0 once it has read them all, or anything else to fail with ERROR_io_read.
+ */
+typedef int (*LZ4RS_ReadAtFunction)(void *file, void *dst, size_t size, unsigned long long offset);
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/**
+ * Stores in `*readerPtr` a new reader for a file of `fileSize` bytes, which holds any stream that
+ * LZ4RS_read() takes and does not change. `readAt` is given `file`. Nothing is read yet. Returns 0,
+ * or an error code and stores NULL.
+ */
+LZ4FLIB_API
+LZ4F_errorCode_t LZ4RS_createRangeReader(LZ4RS_rangeReader **readerPtr,
+                                         LZ4RS_ReadAtFunction readAt,
+                                         void *file,
+                                         unsigned long long fileSize,
+                                         const LZ4RS_rangeOptions_t *optionsPtr);
+
+/**
+ * Frees a range reader in any state, or does nothing with NULL.
+ */
+LZ4FLIB_API void LZ4RS_freeRangeReader(LZ4RS_rangeReader *reader);
+
+/**
+ * Stores the size of the file's content in `*sizePtr`. Returns 0, or an error code and stores 0.
+ *
+ * The first call of this or of LZ4RS_readRange() opens the file: it reads the seek table, or else
+ * makes one pass over the file. If that fails, the next call goes on from there.
+ */
+LZ4FLIB_API LZ4F_errorCode_t LZ4RS_getContentSize(LZ4RS_rangeReader *reader, unsigned long long *sizePtr);
+
+/**
+ * Reads the content from `offset` on. `*dstSizePtr` is how much is wanted, and becomes how much was
+ * read, which without an error is less only where the content ends. Any of `dst` may be overwritten.
+ *
+ * Returns 0 or an error code, and after an error `*dstSizePtr` counts the bytes that came before it.
+ * No error lasts: the same range can be tried again, and others can be read. A seek table that
+ * disagrees with the file is ERROR_frameSize_wrong.
+ */
+LZ4FLIB_API
+LZ4F_errorCode_t LZ4RS_readRange(LZ4RS_rangeReader *reader,
+                                 void *dst,
+                                 size_t *dstSizePtr,
+                                 unsigned long long offset);
+
+/**
+ * As LZ4RS_readError(), for the latest call that has opened or read the file. The message lasts
+ * until the next such call, and the offset is in the file.
+ */
+LZ4FLIB_API const char *LZ4RS_rangeError(LZ4RS_rangeReader *reader, unsigned long long *offsetPtr);
+
+#ifdef __cplusplus
+}
+#endif
+
+#ifdef __GNUC__
+#pragma GCC diagnostic pop
+#endif
+
 /* ---- Writing ---- */
 
 #ifdef __cplusplus
@@ -168,8 +269,9 @@ extern "C" {
  * stores NULL. The preferences are those of LZ4F_compressBegin(), but autoFlush is ignored.
  *
  * `workers` threads compress, the caller's included: 0 means 1, and more than 64 means 64. If one
- * cannot be started, the others do its work. The frame's bytes depend neither on their number nor
- * on how the input is cut into calls. All memory is allocated here.
+ * cannot be started, the others do its work, and none starts without a CPU and enough work for it.
+ * The frame's bytes depend neither on their number nor on how the input is cut into calls. All
+ * memory is allocated here.
  */
 LZ4FLIB_API
 LZ4F_errorCode_t LZ4RS_createWriter(LZ4RS_writer **writerPtr,
@@ -185,13 +287,27 @@ LZ4F_errorCode_t LZ4RS_createLegacyWriter(LZ4RS_writer **writerPtr,
                                           unsigned int workers);
 
 /**
+ * As LZ4RS_createWriter(), for a seekable file: standard frames that each hold `frameSize` bytes of
+ * the content, and then a seek table. 0 means 1 MiB, and the most is 1 GiB. A `contentSize` in the
+ * preferences is that of the whole content.
+ *
+ * Each worker takes memory for twice a frame or more. The table takes 8 bytes a frame as it grows, so
+ * writing can fail with ERROR_allocation_failed, or with ERROR_srcSize_tooLarge beyond 2^27 frames.
+ */
+LZ4FLIB_API
+LZ4F_errorCode_t LZ4RS_createSeekableWriter(LZ4RS_writer **writerPtr,
+                                            const LZ4F_preferences_t *prefsPtr,
+                                            size_t frameSize,
+                                            unsigned int workers);
+
+/**
  * Frees a writer in any state, or does nothing with NULL.
  */
 LZ4FLIB_API void LZ4RS_freeWriter(LZ4RS_writer *writer);
 
 /**
  * Compresses from `src` to `dst` until the input runs out or the output is full. Buffers and sizes
- * are as for LZ4RS_read(). Returns 0, or an error code once the frame has been ended.
+ * are as for LZ4RS_read(). Returns 0 or an error code, as always once the frame has been ended.
  */
 LZ4FLIB_API
 LZ4F_errorCode_t LZ4RS_write(LZ4RS_writer *writer,
@@ -201,7 +317,7 @@ LZ4F_errorCode_t LZ4RS_write(LZ4RS_writer *writer,
                              size_t *srcSizePtr);
 
 /**
- * Ends the frame, and gives the rest of the output as LZ4RS_write() does.
+ * Ends the frame or the seekable file, and gives the rest of the output as LZ4RS_write() does.
  *
  * Returns 0 when the frame is complete, 1 if more output waits and it must be called again, or an
  * error code: ERROR_frameSize_wrong if the content was not of the size that the header states.
@@ -219,6 +335,79 @@ size_t LZ4RS_writeSkippableFrame(void *dst,
                                  const void *payload,
                                  size_t payloadSize,
                                  unsigned int variant);
+
+#ifdef __cplusplus
+}
+#endif
+
+/* ---- Blocks ---- */
+
+/* The rules of the block format. */
+#define LZ4RS_RULE_WHOLE_SEQUENCES 1 /* The block has at least one sequence, and none is cut. */
+#define LZ4RS_RULE_NONZERO_OFFSET  2
+#define LZ4RS_RULE_OFFSET_IN_RANGE 3 /* A match starts within the history or the block's own output. */
+#define LZ4RS_RULE_LAST_SEQUENCE   4 /* The last sequence has no match. */
+#define LZ4RS_RULE_LAST_LITERALS   5 /* After a match, the block ends with at least 5 literals. */
+#define LZ4RS_RULE_LAST_MATCH      6 /* The last match starts at least 12 bytes before the end. */
+
+/**
+ * The first rule of the format that a block breaks.
+ */
+typedef struct {
+    /**
+     * Static text that says what is wrong, or NULL if no rule is broken.
+     */
+    const char *message;
+    /**
+     * Where the sequence that breaks the rule starts in the block.
+     */
+    size_t offset;
+    /**
+     * What the sequences before that decode to. For LZ4RS_RULE_LAST_LITERALS and
+     * LZ4RS_RULE_LAST_MATCH, which a decoder with room to spare may overlook, it is the whole block's size.
+     */
+    size_t decodedSize;
+    /**
+     * One of the LZ4RS_RULE values, or 0.
+     */
+    unsigned int rule;
+} LZ4RS_blockFault_t;
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/**
+ * Returns the decoded size of the block that is all of `src`, and follows `historySize` bytes of
+ * dictionary or of earlier blocks. It needs no output and allocates nothing. A block that passes
+ * decodes into exactly that much room. The size can be 255 times `srcSize`: check it before allocating.
+ *
+ * Returns ERROR_decompressionFailed if the block breaks a rule of the format, or
+ * ERROR_srcSize_tooLarge if its size is above PTRDIFF_MAX. Unless `faultPtr` is NULL, stores there
+ * which rule is broken, or all zeros.
+ */
+LZ4FLIB_API
+size_t LZ4RS_measureBlock(const void *src,
+                          size_t srcSize,
+                          size_t historySize,
+                          LZ4RS_blockFault_t *faultPtr);
+
+/**
+ * Decodes the block that `src` starts with, which decodes to exactly `dstSize` bytes, and returns
+ * its compressed size. This is the safe form of LZ4_decompress_fast_usingDict(): any of the `srcBound`
+ * bytes at `src` may be read, and no others. `dict` is the history, which may lie right before `dst`,
+ * or NULL with a size of 0.
+ *
+ * Returns ERROR_decompressionFailed if the block is malformed, does not end within the bound, or
+ * does not end at that size. Any of `dst` may then have been overwritten.
+ */
+LZ4FLIB_API
+size_t LZ4RS_decodeBlock(void *dst,
+                         size_t dstSize,
+                         const void *src,
+                         size_t srcBound,
+                         const void *dict,
+                         size_t dictSize);
 
 #ifdef __cplusplus
 }

@@ -17,6 +17,10 @@ static void emit(const char *source, int source_size, int history, int size) {
     CHECK(size > 0);
     CHECK(LZ4_decompress_safe_usingDict(packed, decoded, size, source_size, source - history, history) == source_size);
     CHECK(!memcmp(decoded, source, (size_t)source_size));
+    CHECK(LZ4RS_measureBlock(packed, (size_t)size, (size_t)history, NULL) == (size_t)source_size);
+    memset(decoded, 0, (size_t)source_size);
+    CHECK(LZ4RS_decodeBlock(decoded, (size_t)source_size, packed, sizeof packed, source - history, (size_t)history) == (size_t)size);
+    CHECK(!memcmp(decoded, source, (size_t)source_size));
     fwrite(packed, 1, (size_t)size, stdout);
 }
 

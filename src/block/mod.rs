@@ -4,8 +4,10 @@ mod decode;
 pub(crate) mod fast;
 mod format;
 pub(crate) mod high;
+mod measure;
 mod writer;
 
 pub(crate) use decode::{Corrupt, Extent, History, decode};
 pub(crate) use format::{MAX_INPUT, WINDOW, bound};
+pub(crate) use measure::{Breach, Rule, measure};
 pub(crate) use writer::Overflow;

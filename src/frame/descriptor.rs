@@ -165,6 +165,20 @@ impl Descriptor {
         WORD * usize::from(self.block_checksums)
     }
 
+    /// The length of the block after a size word other than the end mark, with its checksum.
+    pub(super) fn block_extent(&self, size: u32) -> Result<usize, Error> {
+        match (size & !STORED) as usize {
+            len if len > self.block_size.bytes() => Err(Error::BlockTooLarge(len as u32)),
+            len => Ok(len + self.block_checksum_len()),
+        }
+    }
+
+    /// Splits a block from its checksum, if the frame has them, and checks that.
+    pub(super) fn verified<'b>(&self, block: &'b [u8]) -> Result<&'b [u8], Error> {
+        let (data, stated) = block.split_at(block.len() - self.block_checksum_len());
+        if stated.is_empty() || word_at(stated, 0) == checksum::of(data) { Ok(data) } else { Err(Error::BlockChecksum) }
+    }
+
     /// The most that `len` bytes take as blocks.
     pub(super) fn blocks_bound(&self, len: usize) -> usize {
         len.saturating_add(len.div_ceil(self.block_size.bytes()) * (WORD + self.block_checksum_len()))

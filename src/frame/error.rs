@@ -27,6 +27,11 @@ pub(crate) enum Error {
     OutputLimit,
     DictionaryRefused(u32),
     SkippableRefused,
+    TableCut,
+    TableFlags(u8),
+    TableLength,
+    TableCompressedSize,
+    TableDecodedSize,
 
     HeaderAlreadyStarted,
     NoFrameBegun,
@@ -92,6 +97,13 @@ impl fmt::Display for Error {
             Self::DictionaryRefused(id) => {
                 return write!(f, "no dictionary for dictionary ID {id}");
             }
+            Self::TableFlags(byte) => {
+                return write!(f, "unsupported seek table descriptor {byte:#04X}: a reserved bit is set");
+            }
+            Self::TableCut => "truncated input: it is cut short inside the seek table",
+            Self::TableLength => "the seek table's length does not match its number of frames",
+            Self::TableCompressedSize => "the seek table's compressed sizes do not match the frames",
+            Self::TableDecodedSize => "the seek table's decoded sizes do not match the frames",
             Self::IncompleteHeader => "incomplete frame header",
             Self::HeaderChecksum => "header checksum mismatch",
             Self::CorruptBlock => "corrupt block",

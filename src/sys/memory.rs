@@ -148,6 +148,19 @@ impl Buffer {
         Ok(())
     }
 
+    /// As [`Self::reserve`] with `malloc`, but keeps the contents, even if it fails.
+    #[inline(never)]
+    pub(crate) fn grow(&mut self, capacity: usize) -> Result<(), OutOfMemory> {
+        if self.len == 0 || self.capacity >= capacity {
+            return self.reserve(Allocator::LIBC, capacity);
+        }
+        let mut larger = Self::EMPTY;
+        larger.reserve(Allocator::LIBC, capacity)?;
+        larger.append(|output| output.push(&**self));
+        *self = larger;
+        Ok(())
+    }
+
     pub(crate) fn clear(&mut self) {
         self.len = 0;
     }
@@ -180,6 +193,9 @@ impl Buffer {
         self.len == len
     }
 }
+
+// SAFETY: as for a box.
+unsafe impl Send for Buffer {}
 
 impl Deref for Buffer {
     type Target = [u8];

@@ -1,11 +1,13 @@
 //! What libc gives, behind safe types.
 
 mod file;
+mod list;
 mod memory;
 #[cfg(all(panic = "abort", not(fuzzing)))]
 mod panic;
 mod threads;
 
 pub(crate) use file::{File, IoError};
+pub(crate) use list::List;
 pub(crate) use memory::{Allocator, Boxed, Buffer, OutOfMemory};
 pub(crate) use threads::{Batch, MAX_TASKS, MAX_WORKERS, usable_workers};

@@ -17,8 +17,10 @@ mod files;
 mod frames;
 mod long;
 mod margins;
+mod measuring;
 mod memory;
 mod properties;
+mod ranges;
 mod samples;
 
 use std::sync::LazyLock;

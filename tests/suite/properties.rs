@@ -30,6 +30,16 @@ fn block_decoding() {
 }
 
 #[test]
+fn block_measuring() {
+    run("block_measuring", 2000);
+}
+
+#[test]
+fn range_reading() {
+    run("range_reading", 500);
+}
+
+#[test]
 fn round_trip() {
     run("round_trip", 3000);
 }

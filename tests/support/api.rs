@@ -51,6 +51,25 @@ pub(crate) struct ReadOptions {
     pub(crate) reserved: [u32; 3],
 }
 
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub(crate) struct RangeOptions {
+    pub(crate) memory_limit: u64,
+    pub(crate) dictionary: Option<unsafe extern "C" fn(Handle, u32, *mut *const u8, *mut usize) -> i32>,
+    pub(crate) opaque: Handle,
+    pub(crate) ignore_table: u32,
+    pub(crate) reserved: [u32; 3],
+}
+
+#[repr(C)]
+pub(crate) struct BlockFault {
+    pub(crate) message: *const c_char,
+    pub(crate) offset: usize,
+    pub(crate) decoded_size: usize,
+    pub(crate) rule: u32,
+}
+
+type ReadAt = Option<unsafe extern "C" fn(Handle, Out, usize, u64) -> i32>;
 type In = *const u8;
 type Out = *mut u8;
 type Size = *mut usize;
@@ -173,12 +192,20 @@ table!(Extensions {
     LZ4RS_read(Handle, Out, Size, In, Size) -> usize;
     LZ4RS_readEnd(Handle, Out, Size) -> usize;
     LZ4RS_readError(Handle, *mut u64) -> *const c_char;
+    LZ4RS_createRangeReader(*mut Handle, ReadAt, Handle, u64, *const RangeOptions) -> usize;
+    LZ4RS_freeRangeReader(Handle);
+    LZ4RS_getContentSize(Handle, *mut u64) -> usize;
+    LZ4RS_readRange(Handle, Out, Size, u64) -> usize;
+    LZ4RS_rangeError(Handle, *mut u64) -> *const c_char;
     LZ4RS_createWriter(*mut Handle, Prefs, u32) -> usize;
     LZ4RS_createLegacyWriter(*mut Handle, i32, u32) -> usize;
+    LZ4RS_createSeekableWriter(*mut Handle, Prefs, usize, u32) -> usize;
     LZ4RS_freeWriter(Handle);
     LZ4RS_write(Handle, Out, Size, In, Size) -> usize;
     LZ4RS_writeEnd(Handle, Out, Size) -> usize;
     LZ4RS_writeSkippableFrame(Out, usize, In, usize, u32) -> usize;
+    LZ4RS_measureBlock(In, usize, usize, *mut BlockFault) -> usize;
+    LZ4RS_decodeBlock(Out, usize, In, usize, In, usize) -> usize;
 });
 
 pub(crate) fn text(string: *const c_char) -> String {

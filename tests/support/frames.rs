@@ -130,7 +130,7 @@ type Finish = unsafe extern "C" fn(Handle, *mut u8, *mut usize) -> usize;
 
 /// Pumps `input` through a reader or a writer, in pieces of at most `[input, output]` bytes.
 /// Returns the output and the last result.
-fn pump(
+pub(super) fn pump(
     handle: Handle,
     transfer: Transfer,
     finish: Finish,

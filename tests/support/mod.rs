@@ -11,7 +11,9 @@ pub(crate) mod edges;
 pub(crate) mod frames;
 pub(crate) mod guarded;
 pub(crate) mod lean;
+pub(crate) mod measuring;
 pub(crate) mod model;
+pub(crate) mod ranges;
 pub(crate) mod scenarios;
 
 use api::{Api, Extensions};

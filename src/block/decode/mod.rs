@@ -54,7 +54,6 @@ pub(crate) enum Extent {
     /// Whichever of the input and the output runs out first.
     Partial,
     /// The block fills the output exactly, and the input may go on after it.
-    #[allow(dead_code)]
     FillsOutput,
     /// The same, but the input's length is a guess: nothing past the end of a valid block is read.
     Unsized,

@@ -46,13 +46,13 @@ fn number(error: Error) -> usize {
         Error::Parameter | Error::DictionaryRefused(_) => 4,
         Error::Version(_) => 6,
         Error::BlockChecksum => 7,
-        Error::ReservedFlag(_) | Error::ReservedBlockBits(_) => 8,
+        Error::ReservedFlag(_) | Error::ReservedBlockBits(_) | Error::TableFlags(_) => 8,
         Error::OutOfMemory => 9,
         Error::InputTooLarge => 10,
         Error::OutputTooSmall | Error::OutputLimit => 11,
         Error::IncompleteHeader => 12,
         Error::UnknownMagic(_) | Error::TrailingBytes(_) => 13,
-        Error::ContentSize => 14,
+        Error::ContentSize | Error::TableLength | Error::TableCompressedSize | Error::TableDecodedSize => 14,
         Error::NullInput => 15,
         Error::CorruptBlock | Error::CorruptWithoutDictionary(_) => 16,
         Error::HeaderChecksum => 17,
@@ -61,7 +61,7 @@ fn number(error: Error) -> usize {
         Error::NoFrameBegun => 20,
         Error::NullParameter => 21,
         Error::Write => 22,
-        Error::Read | Error::Cut => 23,
+        Error::Read | Error::Cut | Error::TableCut => 23,
     }
 }
 

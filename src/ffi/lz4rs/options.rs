@@ -46,3 +46,22 @@ pub(super) struct LZ4RS_readOptions_t {
     /// Must be 0.
     pub(super) reserved: [c_uint; 3],
 }
+
+/// How to read ranges. All zeros, or a NULL pointer, gives the defaults.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub(super) struct LZ4RS_rangeOptions_t {
+    /// The most bytes of decoded content that are kept: the 64 KiB windows from which linked blocks
+    /// are resumed, or one frame of a seekable file. With less, a read has further to decode.
+    /// 0 means 16 MiB. Buffers for one block, and an index, come on top.
+    pub(super) memoryLimit: c_ulonglong,
+    /// NULL decodes every frame without a dictionary. It is asked whenever decoding enters a frame,
+    /// and must give the same again. A dictionary must stay in place until the reader is freed.
+    pub(super) findDictionary: LZ4RS_DictionaryFunction,
+    /// Is passed to findDictionary. Neither that nor the function that reads may use the reader.
+    pub(super) opaqueState: *mut c_void,
+    /// If not 0, a seek table is skipped like any skippable frame, and sizes come from the frames alone.
+    pub(super) ignoreSeekTable: c_uint,
+    /// Must be 0.
+    pub(super) reserved: [c_uint; 3],
+}

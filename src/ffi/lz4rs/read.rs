@@ -66,13 +66,5 @@ unsafe extern "C" fn LZ4RS_readEnd(reader: *mut LZ4RS_reader, dst: *mut c_void, 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4RS_readError(reader: *mut LZ4RS_reader, offsetPtr: *mut c_ulonglong) -> *const c_char {
     // SAFETY: the caller's contract.
-    unsafe {
-        let Some((message, offset)) = reader.as_mut().and_then(LZ4RS_reader::failure) else {
-            return ptr::null();
-        };
-        if !offsetPtr.is_null() {
-            offsetPtr.write(offset);
-        }
-        message
-    }
+    unsafe { reader.as_mut().map_or(ptr::null(), |reader| reader.message.report(reader.reader.failure(), offsetPtr)) }
 }

@@ -1,9 +1,8 @@
 //! A stream reader with its C callbacks and its message.
 
-use core::ffi::c_char;
-use core::fmt::{self, Write};
 use core::ptr;
 
+use super::message::Message;
 use super::options::LZ4RS_readOptions_t;
 use crate::ffi::buffers;
 use crate::frame::Error;
@@ -12,10 +11,11 @@ use crate::raw::Input;
 
 pub(super) struct LZ4RS_reader {
     pub(super) reader: Reader<'static, Callbacks>,
-    message: Message,
+    pub(super) message: Message,
 }
 
 /// Options whose functions are as the header describes them.
+#[derive(Clone, Copy)]
 pub(super) struct Callbacks(LZ4RS_readOptions_t);
 
 impl LZ4RS_reader {
@@ -31,15 +31,13 @@ impl LZ4RS_reader {
             message: Message::EMPTY,
         })
     }
+}
 
-    /// The error's message and offset, if there is one.
-    pub(super) fn failure(&mut self) -> Option<(*const c_char, u64)> {
-        let failure = self.reader.failure()?;
-        if self.message.len == 0 {
-            // A message that is too long is cut, which is all that can go wrong.
-            let _ = write!(self.message, "{}", failure.error);
-        }
-        Some((self.message.bytes.as_ptr().cast(), failure.offset))
+impl Callbacks {
+    /// # Safety
+    /// The options' functions are as the header describes them.
+    pub(super) unsafe fn new(options: LZ4RS_readOptions_t) -> Self {
+        Self(options)
     }
 }
 
@@ -63,27 +61,5 @@ impl Client<'static> for Callbacks {
             let refusal = self.0.findDictionary.map_or(0, |find| find(self.0.opaqueState, id, &mut start, &mut len));
             if refusal == 0 { buffers::input(start, len) } else { None }
         }
-    }
-}
-
-/// A C string: the bytes from `len` on are 0, and there is at least one.
-struct Message {
-    bytes: [u8; 96],
-    len: usize,
-}
-
-impl Message {
-    const EMPTY: Self = Self { bytes: [0; 96], len: 0 };
-}
-
-impl Write for Message {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        let end = self.len + text.len();
-        if end >= self.bytes.len() {
-            return Err(fmt::Error);
-        }
-        self.bytes[self.len..end].copy_from_slice(text.as_bytes());
-        self.len = end;
-        Ok(())
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::block::{self, Extent, History, WINDOW};
 use crate::frame::backlog::Backlog;
-use crate::frame::descriptor::{Content, word_at};
-use crate::frame::{Descriptor, Error, checksum};
+use crate::frame::descriptor::Content;
+use crate::frame::{Descriptor, Error};
 use crate::raw::{Input, Output};
 use crate::sys::Allocator;
 
@@ -20,12 +20,6 @@ pub(super) struct Blocks<'a> {
     undelivered: usize,
     /// Whether the last block fitted the room that the output had for it.
     last_one_fitted: bool,
-}
-
-/// Splits a block from its checksum, if the frame has them, and checks that.
-pub(super) fn verified<'b>(descriptor: &Descriptor, block: &'b [u8]) -> Result<&'b [u8], Error> {
-    let (data, stated) = block.split_at(block.len() - descriptor.block_checksum_len());
-    if stated.is_empty() || word_at(stated, 0) == checksum::of(data) { Ok(data) } else { Err(Error::BlockChecksum) }
 }
 
 impl<'a> Blocks<'a> {
@@ -76,7 +70,7 @@ impl<'a> Blocks<'a> {
     /// Only decoding tells how long a block is. So with less room than the largest needs, the
     /// output is still tried first for as long as that has been working.
     pub(super) fn decode(&mut self, block: &[u8], output: &mut Output) -> Result<(), Error> {
-        let block = verified(&self.descriptor, block)?;
+        let block = self.descriptor.verified(block)?;
         let (room, max_len) = (output.room(), self.descriptor.block_size.bytes());
         if room >= max_len || (self.last_one_fitted && room >= block.len()) {
             match self.decode_direct(block, output) {

@@ -260,19 +260,15 @@ impl<'a> Decoder<'a> {
 
     fn block_size_step(&mut self, size: u32, is_stalled: bool) -> Step {
         let descriptor = self.blocks.descriptor;
-        let len = (size & !STORED) as usize;
         if size == END_MARK {
             self.blocks.check_size()?;
             return if descriptor.content_checksum { self.go(Stage::ContentChecksum) } else { Ok(Break(0)) };
         }
-        if len > descriptor.block_size.bytes() {
-            return Err(Error::BlockTooLarge(len as u32));
-        }
+        let len = descriptor.block_extent(size)?;
         if size & STORED != 0 {
             self.stored_checksum = checksum::Running::default();
-            return self.go(Stage::Stored { left: len });
+            return self.go(Stage::Stored { left: (size & !STORED) as usize });
         }
-        let len = len + descriptor.block_checksum_len();
         self.stage = Stage::Compressed { len };
         Ok(if is_stalled { Break(len + WORD) } else { Continue(()) })
     }

@@ -1,6 +1,6 @@
 //! Decodes independent blocks on several threads.
 
-use super::blocks::{decode_block, verified};
+use super::blocks::decode_block;
 use super::{Decoder, Stage};
 use crate::block::History;
 use crate::frame::descriptor::{END_MARK, STORED, WORD};
@@ -43,12 +43,9 @@ impl Decoder<'_> {
         let (descriptor, sums_content) = (self.blocks.descriptor, self.blocks.sums_content());
         let max_len = descriptor.block_size.bytes();
         let history = History { external: self.blocks.dictionary, prefix_len: 0 };
-        let extent = |size: u32| {
-            let len = (size & !STORED) as usize;
-            (size != END_MARK && len <= max_len).then(|| len + descriptor.block_checksum_len())
-        };
+        let extent = |size: u32| descriptor.block_extent(size).ok().filter(|_| size != END_MARK);
         let decode = |size: u32, block: &[u8], output: &mut Output| {
-            let block = verified(&descriptor, block).ok()?;
+            let block = descriptor.verified(block).ok()?;
             match size & STORED {
                 0 => decode_block(&descriptor, block, output, history).ok().map(drop),
                 _ => (block.len() <= output.room()).then(|| output.push(block)),

@@ -1,8 +1,11 @@
 //! Whole `.lz4` streams: standard, skippable and legacy frames in any order, on several threads.
 
 mod boundary;
+mod job;
 mod legacy;
+mod range;
 mod reader;
+mod seek_table;
 mod whole_blocks;
 mod workload;
 mod writer;
@@ -10,9 +13,11 @@ mod writer;
 use super::Error;
 use super::descriptor::{SKIPPABLE_HEADER_LEN, SKIPPABLE_MAGIC};
 use crate::raw::Output;
-pub(crate) use reader::{Client, Reader, SkippablePiece};
+pub(crate) use job::Format;
+pub(crate) use range::{RangeReader, Source};
+pub(crate) use reader::{Client, Failure, Reader, SkippablePiece};
 pub(super) use whole_blocks::WholeBlocks;
-pub(crate) use writer::{Format, Writer};
+pub(crate) use writer::Writer;
 
 /// Writes a skippable frame with one of the 16 magic numbers.
 pub(crate) fn write_skippable(variant: u32, payload: &[u8], output: &mut Output) -> Result<(), Error> {

@@ -36,6 +36,12 @@ pub(crate) struct Failure {
     pub(crate) offset: u64,
 }
 
+impl Error {
+    pub(super) fn at(self, offset: u64) -> Failure {
+        Failure { error: self, offset }
+    }
+}
+
 /// What the next input is.
 #[derive(Clone, Copy)]
 enum Stage {
@@ -140,7 +146,7 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
             }
             _ => (error, self.part_start),
         };
-        self.failure = Some(Failure { error, offset });
+        self.failure = Some(error.at(offset));
         error
     }
 

@@ -1,83 +1,17 @@
-//! Writes one standard or legacy frame, on several threads.
-//!
-//! The content is cut into jobs at fixed offsets, and each job starts from a fresh encoder and the
-//! 64 KiB before it. So the bytes depend neither on the number of workers nor on how the input came.
+//! Writes a standard frame, a legacy frame or a seekable file, on several threads.
 
-use super::legacy;
+use super::job::{self, Format, MIN_JOB_LEN};
+use super::seek_table;
 use super::workload::{Workload, threads_for};
-use crate::block::WINDOW;
-use crate::frame::descriptor::{Content, LEGACY_MAGIC, MAX_HEADER_LEN, WORD};
-use crate::frame::engine::{Engine, write_block};
-use crate::frame::{Descriptor, Error, Level};
-use crate::raw::{Input, Output, Window};
-use crate::sys::{Allocator, Batch, Buffer, MAX_TASKS, MAX_WORKERS, usable_workers};
+use crate::frame::descriptor::{Content, LEGACY_MAGIC, MAX_HEADER_LEN};
+use crate::frame::engine::Engine;
+use crate::frame::{Error, Level};
+use crate::raw::Output;
+use crate::sys::{Allocator, Batch, Buffer, List, MAX_TASKS, usable_workers};
 
-/// Long enough that indexing the history before a job is a small part of it.
-const MIN_JOB_LEN: usize = 512 << 10;
 /// How much input is gathered per worker, so that those that finish early find more to do.
 const SHARE_LEN: usize = 4 << 20;
 const PROBE_LEN: usize = 4 << 10;
-
-#[derive(Clone, Copy)]
-pub(crate) enum Format {
-    Standard(Descriptor),
-    Legacy,
-}
-
-impl Format {
-    fn job_len(self) -> usize {
-        match self {
-            Self::Standard(descriptor) => descriptor.block_size.bytes().max(MIN_JOB_LEN),
-            Self::Legacy => legacy::BLOCK_LEN,
-        }
-    }
-
-    fn job_bound(self) -> usize {
-        match self {
-            Self::Standard(descriptor) => descriptor.blocks_bound(self.job_len()),
-            Self::Legacy => WORD + legacy::MAX_COMPRESSED_LEN,
-        }
-    }
-
-    fn history_len(self) -> usize {
-        if matches!(self, Self::Standard(descriptor) if !descriptor.independent) { WINDOW } else { 0 }
-    }
-
-    /// Compresses `job`, which follows `history`, into room for [`Self::job_bound`].
-    fn write_job(
-        self,
-        engine: &mut Engine,
-        level: Level,
-        history: &[u8],
-        job: &[u8],
-        output: &mut Output,
-    ) -> Option<()> {
-        let Self::Standard(descriptor) = self else {
-            output.push(&[0; WORD]);
-            engine.compress_alone(level, job, output)?;
-            let size = (output.len() - WORD) as u32;
-            output.written_mut()[..WORD].copy_from_slice(&size.to_le_bytes());
-            return Some(());
-        };
-        if !descriptor.independent {
-            engine.restart(level, history.into());
-        }
-        let mut end = 0;
-        for block in job.chunks(descriptor.block_size.bytes()) {
-            end += block.len();
-            write_block(&descriptor, block, output, |output| match descriptor.independent {
-                true => engine.compress_alone(level, block, output),
-                false => engine.compress(
-                    level,
-                    Window::new(history.into(), Input::from(&job[..end]), end - block.len()),
-                    None,
-                    output,
-                ),
-            });
-        }
-        Some(())
-    }
-}
 
 pub(crate) struct Writer {
     crew: Crew,
@@ -95,13 +29,14 @@ pub(crate) struct Writer {
 struct Crew {
     format: Format,
     level: Level,
-    engines: [Engine<'static>; MAX_WORKERS],
-    workers: usize,
+    /// One for each worker.
+    engines: List<Engine<'static>>,
     /// The most jobs that are gathered.
     most_jobs: usize,
     /// Whether the content lately went about as fast as a copy, so that threads gain little.
     is_light: Option<bool>,
     content: Content,
+    table: Option<seek_table::Builder>,
 }
 
 impl Crew {
@@ -117,7 +52,7 @@ impl Crew {
     }
 
     /// Compresses `input`, which follows `history`. Needs room for the bound of each of its jobs.
-    fn compress(&mut self, history: &[u8], input: &[u8], output: &mut Output) {
+    fn compress(&mut self, history: &[u8], input: &[u8], output: &mut Output) -> Result<(), Error> {
         let (format, level, job_len) = (self.format, self.level, self.format.job_len());
         let job = |index: usize| &input[index * job_len..input.len().min((index + 1) * job_len)];
         let before = |index: usize| {
@@ -125,32 +60,47 @@ impl Crew {
         };
         let sums_content = matches!(format, Format::Standard(descriptor) if descriptor.content_checksum);
         let tasks = input.len().div_ceil(job_len);
+        if let (Some(table), Format::Seekable { frame_len, .. }) = (&mut self.table, format) {
+            table.reserve(input.len().div_ceil(frame_len))?;
+        }
         let (start, sizes) = (output.len(), Workload { compressed: 0, decoded: input.len() });
         let threads = threads_for(if self.is_light == Some(true) { 2 * sizes.copying() } else { input.len() });
+        let workers = self.engines.len().min(threads);
         let done = Batch { tasks, slot_len: format.job_bound() }.run(
-            &mut self.engines[..self.workers.min(threads)],
+            &mut self.engines[..workers],
             output,
             |engine, index, slot| format.write_job(engine, level, before(index), job(index), slot),
-            |index, _| self.content.add(job(index), sums_content),
+            |index, made| {
+                self.content.add(job(index), sums_content);
+                if let (Some(table), Format::Seekable { descriptor, frame_len }) = (&mut self.table, format) {
+                    job::entries(descriptor, frame_len, job(index), made).for_each(|entry| table.add(entry));
+                }
+            },
         );
         assert!(done == tasks);
         self.judge(Workload { compressed: output.len() - start, ..sizes });
+        Ok(())
     }
 }
 
 impl Writer {
     pub(crate) fn new(format: Format, level: Level, workers: usize) -> Result<Self, Error> {
+        let table = match format {
+            Format::Seekable { frame_len: 1..=seek_table::MAX_FRAME_LEN, .. } => Some(seek_table::Builder::new()?),
+            Format::Seekable { .. } => return Err(Error::Parameter),
+            _ => None,
+        };
         let workers = usable_workers(workers);
         let jobs = if workers == 1 { 1 } else { (workers * SHARE_LEN.div_ceil(format.job_len())).min(MAX_TASKS) };
         let mut writer = Self {
             crew: Crew {
                 format,
                 level,
-                engines: [const { Engine::Stateless }; MAX_WORKERS],
-                workers,
+                engines: List::EMPTY,
                 most_jobs: jobs,
                 is_light: (workers == 1).then_some(true),
                 content: Content::default(),
+                table,
             },
             gathered: Buffer::EMPTY,
             history_len: 0,
@@ -159,14 +109,19 @@ impl Writer {
             is_finishing: false,
             failure: None,
         };
-        for engine in &mut writer.crew.engines[..workers] {
+        writer.crew.engines.reserve(workers)?;
+        for _ in 0..workers {
+            let mut engine = Engine::Stateless;
             engine.fit(Allocator::LIBC, level)?;
+            writer.crew.engines.push(engine)?;
         }
-        writer.gathered.reserve(Allocator::LIBC, format.history_len() + jobs * format.job_len())?;
-        writer.staged.reserve(Allocator::LIBC, jobs * format.job_bound() + MAX_HEADER_LEN)?;
+        let room = |each: usize, more: usize| jobs.saturating_mul(each).saturating_add(more);
+        writer.gathered.reserve(Allocator::LIBC, room(format.job_len(), format.history_len()))?;
+        writer.staged.reserve(Allocator::LIBC, room(format.job_bound(), MAX_HEADER_LEN))?;
         writer.staged.append(|output| match format {
             Format::Standard(descriptor) => descriptor.write(output),
             Format::Legacy => output.push(&LEGACY_MAGIC.to_le_bytes()),
+            Format::Seekable { .. } => {}
         });
         Ok(writer)
     }
@@ -176,28 +131,49 @@ impl Writer {
         if self.is_finishing {
             return Err(self.failure.unwrap_or(Error::NoFrameBegun));
         }
+        self.pump(input, output).inspect_err(|&error| (self.is_finishing, self.failure) = (true, Some(error)))
+    }
+
+    fn pump(&mut self, input: &mut &[u8], output: &mut Output) -> Result<(), Error> {
         while self.deliver(output) && !input.is_empty() {
             if self.crew.is_light.is_none() && self.gathered.len() + input.len() >= MIN_JOB_LEN {
                 self.probe(input);
             }
             let full = self.history_len + self.crew.batch_len();
-            if !self.compress_in_place(input, output) && self.gathered.fill_to(full, input) {
-                self.compress_gathered();
+            if !self.compress_in_place(input, output)? && self.gathered.fill_to(full, input) {
+                self.compress_gathered()?;
             }
         }
         Ok(())
     }
 
-    /// Ends the frame. Returns whether all output is out; if not, it is called again.
+    /// Ends the frame or the file. Returns whether all output is out; if not, it is called again.
     pub(crate) fn finish(&mut self, output: &mut Output) -> Result<bool, Error> {
         if !self.is_finishing && self.deliver(output) {
             self.is_finishing = true;
-            self.compress_gathered();
-            if let Format::Standard(descriptor) = self.crew.format {
-                self.failure = self.staged.append(|staged| self.crew.content.write_ending(&descriptor, staged)).err();
-            }
+            self.failure = self.stage_ending().err();
         }
-        self.failure.map_or_else(|| Ok(self.deliver(output) && self.is_finishing), Err)
+        if let Some(error) = self.failure {
+            return Err(error);
+        }
+        if self.is_finishing
+            && self.deliver(output)
+            && let Some(table) = self.crew.table.take()
+        {
+            self.staged = table.finish();
+        }
+        Ok(self.deliver(output) && self.is_finishing)
+    }
+
+    fn stage_ending(&mut self) -> Result<(), Error> {
+        self.compress_gathered()?;
+        match self.crew.format {
+            Format::Standard(descriptor) => {
+                self.staged.append(|staged| self.crew.content.write_ending(&descriptor, staged))
+            }
+            Format::Legacy => Ok(()),
+            Format::Seekable { descriptor, .. } => descriptor.check_content_size(self.crew.content.len),
+        }
     }
 
     /// Moves staged output to the caller's. Returns whether that was all.
@@ -219,25 +195,26 @@ impl Writer {
     }
 
     /// Works straight from the caller's input to its output, if both hold a batch.
-    fn compress_in_place(&mut self, input: &mut &[u8], output: &mut Output) -> bool {
+    fn compress_in_place(&mut self, input: &mut &[u8], output: &mut Output) -> Result<bool, Error> {
         let format = self.crew.format;
         let jobs = (input.len() / format.job_len()).min(output.room() / format.job_bound()).min(MAX_TASKS);
         let (batch, rest) = input.split_at(jobs * format.job_len());
         if batch.len() < self.crew.batch_len() || self.gathered.len() > self.history_len {
-            return false;
+            return Ok(false);
         }
-        self.crew.compress(&self.gathered, batch, output);
+        self.crew.compress(&self.gathered, batch, output)?;
         self.history_len = format.history_len();
         self.gathered.clear();
         self.gathered.append(|gathered| gathered.push(&batch[batch.len() - self.history_len..]));
         *input = rest;
-        true
+        Ok(true)
     }
 
-    fn compress_gathered(&mut self) {
+    fn compress_gathered(&mut self) -> Result<(), Error> {
         let (history, batch) = self.gathered.split_at(self.history_len);
-        self.staged.append(|staged| self.crew.compress(history, batch, staged));
+        self.staged.append(|staged| self.crew.compress(history, batch, staged))?;
         self.gathered.keep_last(self.crew.format.history_len());
         self.history_len = self.gathered.len();
+        Ok(())
     }
 }

@@ -6,6 +6,7 @@
 mod blocks;
 mod encoders;
 mod frames;
+mod ranges;
 
 use super::Libraries;
 
@@ -25,6 +26,8 @@ pub(crate) const ALL: &[Target] = &[
     Target::new("block_bytes", blocks::start, blocks::seeds),
     Target::new("frame_bytes", frames::start_decoder, frames::seeds),
     Target::new("stream_bytes", frames::start_reader, frames::seeds),
+    Target::new("range_bytes", ranges::start_reader, ranges::seeds),
+    Target::new("measure_bytes", ranges::start_measuring, blocks::seeds),
     Target::new("encoder_bytes", encoders::start, blocks::seeds),
 ];
 
