@@ -56,6 +56,7 @@ skip() { echo "$*"; exit "$SKIPPED"; }
 fail() { echo "$*" >&2; exit 1; }
 
 need() {
+    local program
     for program; do
         command -v "$program" >/dev/null || skip "$program is not installed"
     done
@@ -96,6 +97,12 @@ on_system() {
 marked_with() {
     readelf -n "$2/liblz4.so.1" "$2/liblz4.a" >notes
     [ "$(grep -c "Properties: $1$" notes)" = $((1 + $(ar t "$2/liblz4.a" | wc -l))) ] || fail "$(grep Properties notes | uniq -c)"
+}
+
+# trace_control_flow FOLDER: of the shared object there.
+trace_control_flow() {
+    "$CC" "${STRICT[@]}" -mno-red-zone -I"$ROOT/include" "$ROOT/ctests/programs/control_flow.c" -L"$1" -llz4 -Wl,-z,now -o tracer
+    LD_LIBRARY_PATH=$1 ./tracer <"$ROOT/README.md"
 }
 
 # sample_files FOLDER: copies CORPUS there, or else some text and machine code that is at hand.

@@ -25,6 +25,7 @@ shared_object_is_fit_for_a_distribution() {
 libraries_are_marked_for_shadow_stacks() {
     [ "$(uname -m)" = x86_64 ] || skip "shadow stacks are marked on x86-64 only"
     marked_with 'x86 feature: SHSTK' "$LIB"
+    trace_control_flow "$LIB" | grep '^0 of .* returns strayed'
 }
 
 # Ceph wants white space after the number, and MariaDB collects every number in the line.

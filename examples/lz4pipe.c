@@ -6,6 +6,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
 
 #include <lz4rs.h>
 
@@ -106,6 +110,10 @@ static int number(const char *text, int most) {
 int main(int argc, char **argv) {
     enum format format = STANDARD;
     int decoding = 0, level = 1, workers = 1;
+#ifdef _WIN32
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
     for (int i = 1; i < argc; i++) {
         const char *option = argv[i], *cpu;
         if (option[0] != '-') die(USAGE);

@@ -10,6 +10,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/types.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
 
 #include <lz4rs.h>
 
@@ -36,6 +40,9 @@ int main(int argc, char **argv) {
     static char piece[1 << 18];
     if (argc != 4) die(USAGE);
     unsigned long long offset = number(argv[2]), left = number(argv[3]);
+#ifdef _WIN32
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
 
     FILE *file = fopen(argv[1], "rb");
     off_t file_size = file && !fseeko(file, 0, SEEK_END) ? ftello(file) : -1;

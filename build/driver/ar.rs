@@ -1,6 +1,6 @@
 //! Archives in the format of GNU `ar`, without dates or owners.
 
-const MAGIC: &[u8] = b"!<arch>\n";
+pub(crate) const MAGIC: &[u8] = b"!<arch>\n";
 const HEADER_SIZE: usize = 60;
 
 pub(crate) struct Member {

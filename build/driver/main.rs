@@ -157,9 +157,12 @@ impl Build {
         if let (Some(compiler), None) = (setting("LINKER"), setting(&linker)) {
             cargo.env(linker, compiler);
         }
-        let flags = self.rust_flags()?;
+        let mut flags: Vec<_> = self.rust_flags()?.into_iter().map(String::from).collect();
+        if builds_core && self.platform == Platform::MinGw {
+            flags.push(format!("-Lnative={}", empty_start_files(&results)?.display()));
+        }
         if !flags.is_empty() {
-            cargo.env("RUSTFLAGS", format!("{} {}", setting("RUSTFLAGS").unwrap_or_default(), flags.join(" ")));
+            cargo.env("CARGO_ENCODED_RUSTFLAGS", [users_rust_flags(), flags].concat().join("\x1F"));
         }
         output_of(&mut cargo)?;
         Ok(results.join("release"))
@@ -174,6 +177,23 @@ impl Build {
         let library = objects.find(|object| object.symbols.iter().any(split::is_export));
         Ok(ar::write(&split::split(&library.ok_or("Cargo's archive has no ELF object with the library")?)))
     }
+}
+
+fn users_rust_flags() -> Vec<String> {
+    match setting("CARGO_ENCODED_RUSTFLAGS") {
+        Some(flags) => flags.split('\x1F').map(String::from).collect(),
+        None => setting("RUSTFLAGS").unwrap_or_default().split_whitespace().map(String::from).collect(),
+    }
+}
+
+/// On MinGW, rustc links two files of the prebuilt standard library, which serve only unwinding.
+fn empty_start_files(results: &Path) -> Result<PathBuf> {
+    let folder = results.join("start-files");
+    fs::create_dir_all(&folder)?;
+    for name in ["rsbegin.o", "rsend.o"] {
+        fs::write(folder.join(name), ar::MAGIC)?;
+    }
+    Ok(folder)
 }
 
 /// Copies a file through `finish`. A copy that is current keeps its date, and a process that has the

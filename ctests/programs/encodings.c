@@ -4,6 +4,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
 
 #include <lz4hc.h>
 #include <lz4rs.h>
@@ -65,6 +69,10 @@ static void skippable_and_standard_frame(size_t size, int level) {
 }
 
 int main(void) {
+#ifdef _WIN32
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
     int size = (int)fread(plain, 1, MOST, stdin);
     for (int part = size; part > 0; part /= 7) blocks(part);
     for (int level = 1; level < 12; level *= 2) {

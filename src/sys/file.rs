@@ -3,6 +3,7 @@
 use core::ffi::c_int;
 use core::ptr::NonNull;
 
+use super::os::errno_location;
 use crate::raw::Output;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -79,8 +80,12 @@ impl File {
     }
 
     fn clear_flag(&mut self) {
+        // The crate has no declaration for Windows.
+        unsafe extern "C" {
+            fn clearerr(stream: *mut libc::FILE);
+        }
         // SAFETY: the stream is open.
-        unsafe { libc::clearerr(self.0.as_ptr()) }
+        unsafe { clearerr(self.0.as_ptr()) }
     }
 }
 
@@ -122,19 +127,12 @@ impl File {
 
 /// Returns the `errno` that `call` sets, or 0. If it sets none, the program's is put back.
 fn with_errno<T>(call: impl FnOnce() -> T) -> (T, c_int) {
-    #[cfg(any(target_os = "android", target_os = "netbsd", target_os = "openbsd"))]
-    use libc::__errno as location;
-    #[cfg(target_os = "linux")]
-    use libc::__errno_location as location;
-    #[cfg(any(target_vendor = "apple", target_os = "freebsd"))]
-    use libc::__error as location;
-
     // SAFETY: the location is this thread's own.
     unsafe {
-        let earlier = location().replace(0);
-        let (outcome, errno) = (call(), *location());
+        let earlier = errno_location().replace(0);
+        let (outcome, errno) = (call(), *errno_location());
         if errno == 0 {
-            *location() = earlier;
+            *errno_location() = earlier;
         }
         (outcome, errno)
     }

@@ -1,8 +1,9 @@
-//! What libc gives, behind safe types.
+//! What libc and the operating system give, behind safe types.
 
 mod file;
 mod list;
 mod memory;
+mod os;
 #[cfg(all(panic = "abort", not(fuzzing)))]
 mod panic;
 mod threads;

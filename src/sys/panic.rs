@@ -1,15 +1,18 @@
 //! No input should get here. Unwinding into C is not an option, so a bug says where it is and
 //! stops the process.
 
+use core::ffi::c_int;
 use core::fmt::{self, Write};
 use core::panic::PanicInfo;
+
+const STANDARD_ERROR: c_int = 2;
 
 struct StandardError;
 
 impl Write for StandardError {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         // SAFETY: the bytes are readable.
-        let written = unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
+        let written = unsafe { libc::write(STANDARD_ERROR, text.as_ptr().cast(), text.len() as _) };
         if written < 0 { Err(fmt::Error) } else { Ok(()) }
     }
 }

@@ -4,12 +4,11 @@
 //! and in return the tasks can borrow the caller's buffers, and a process can fork between calls.
 
 use core::cell::UnsafeCell;
-use core::ffi::{c_int, c_void};
-use core::mem::MaybeUninit;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use core::{ptr, slice};
 
+use super::os::{Spawner, Thread, cpu_count};
 use crate::raw::Output;
 
 pub(crate) const MAX_WORKERS: usize = 64;
@@ -153,11 +152,8 @@ unsafe fn on_threads<Worker: Send>(workers: &mut [Worker], body: &dyn Fn(&mut Wo
     match workers {
         [] => {}
         [own] => body(own),
-        _ => {
-            let stack_len = STACK_LEN + thread_locals_len().next_multiple_of(STACK_LEN / 2);
-            // SAFETY: the caller's promise is passed on.
-            without_cancellation(|| unsafe { Team { workers, body, stack_len }.run() });
-        }
+        // SAFETY: the caller's promise is passed on.
+        _ => Spawner::scope(STACK_LEN, |spawner| unsafe { Team { workers, body, spawner }.run() }),
     }
 }
 
@@ -166,127 +162,24 @@ unsafe fn on_threads<Worker: Send>(workers: &mut [Worker], body: &dyn Fn(&mut Wo
 struct Team<'a, Worker> {
     workers: &'a mut [Worker],
     body: &'a dyn Fn(&mut Worker),
-    stack_len: usize,
+    spawner: Spawner,
 }
 
 impl<Worker: Send> Team<'_, Worker> {
     /// # Safety
     /// As for [`on_threads`].
     unsafe fn run(&mut self) {
-        extern "C" fn enter<Worker: Send>(team: *mut c_void) -> *mut c_void {
-            // SAFETY: this is the team made for this thread, which is joined before that is dropped.
-            unsafe { (*team.cast::<Team<Worker>>()).run() };
-            ptr::null_mut()
-        }
-
-        let (body, stack_len) = (self.body, self.stack_len);
+        let (body, spawner) = (self.body, self.spawner);
         let Some((own, others)) = self.workers.split_first_mut() else { return };
         let halves: [_; 2] = others.split_at_mut(others.len() / 2).into();
-        let (mut teams, mut threads) = (halves.map(|workers| Team { workers, body, stack_len }), [None; 2]);
-        without_signals(|| {
-            for (team, thread) in teams.iter_mut().filter(|team| !team.workers.is_empty()).zip(&mut threads) {
-                // SAFETY: `team` is what `enter` expects, and outlives the thread.
-                *thread = unsafe { spawn(stack_len, enter::<Worker>, ptr::from_mut(team).cast()) };
-            }
+        let mut jobs = halves.map(|workers| {
+            // SAFETY: the caller's promise is passed on.
+            (!workers.is_empty()).then_some(move || unsafe { Team { workers: &mut *workers, body, spawner }.run() })
         });
+        // SAFETY: a job has workers of its own, and its thread is joined below.
+        let threads = jobs.each_mut().map(|job| unsafe { spawner.spawn(job.as_mut()?) });
         body(own);
-        for thread in threads.into_iter().flatten() {
-            // SAFETY: the thread was started above, and is joined once.
-            unsafe { libc::pthread_join(thread, ptr::null_mut()) };
-        }
-    }
-}
-
-/// # Safety
-/// `enter` may be called with `argument` on another thread.
-unsafe fn spawn(
-    stack_len: usize,
-    enter: extern "C" fn(*mut c_void) -> *mut c_void,
-    argument: *mut c_void,
-) -> Option<libc::pthread_t> {
-    let (mut attributes, mut id) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-    // SAFETY: each value is used only after the call that initialises it has succeeded.
-    unsafe {
-        if libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
-            return None;
-        }
-        // A size that the system refuses leaves its default in place.
-        libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), stack_len);
-        let failure = libc::pthread_create(id.as_mut_ptr(), attributes.as_ptr(), enter, argument);
-        libc::pthread_attr_destroy(attributes.as_mut_ptr());
-        (failure == 0).then(|| id.assume_init())
-    }
-}
-
-/// glibc takes the program's thread-local variables out of each thread's stack.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn thread_locals_len() -> usize {
-    unsafe extern "C" fn add(object: *mut libc::dl_phdr_info, _: usize, total: *mut c_void) -> c_int {
-        // SAFETY: the loader describes an object, and `total` is the sum below.
-        unsafe {
-            for segment in (0..(*object).dlpi_phnum.into()).map(|index| &*(*object).dlpi_phdr.add(index)) {
-                if segment.p_type == libc::PT_TLS {
-                    *total.cast::<usize>() += (segment.p_memsz + segment.p_align) as usize;
-                }
-            }
-        }
-        0
-    }
-    let mut total = 0usize;
-    // SAFETY: `add` is given the pointer that it expects.
-    unsafe { libc::dl_iterate_phdr(Some(add), ptr::from_mut(&mut total).cast()) };
-    total
-}
-
-#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-fn thread_locals_len() -> usize {
-    0
-}
-
-/// The CPUs that this thread may run on, and so those that it starts.
-#[cfg(target_os = "linux")]
-fn cpu_count() -> Option<usize> {
-    // SAFETY: all zeros is an empty set, and its size is given.
-    unsafe {
-        let mut cpus: libc::cpu_set_t = core::mem::zeroed();
-        (libc::sched_getaffinity(0, size_of_val(&cpus), &mut cpus) == 0).then(|| libc::CPU_COUNT(&cpus) as usize)
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn cpu_count() -> Option<usize> {
-    // SAFETY: `sysconf` has no preconditions.
-    unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }.try_into().ok()
-}
-
-/// Joining is a cancellation point, and the workers use the stack that cancelling would unwind.
-fn without_cancellation(work: impl FnOnce()) {
-    const PTHREAD_CANCEL_DISABLE: c_int = 1;
-    unsafe extern "C" {
-        fn pthread_setcancelstate(state: c_int, old: *mut c_int) -> c_int;
-    }
-    let mut old = 0;
-    // SAFETY: both states are valid.
-    unsafe {
-        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &mut old);
-        work();
-        pthread_setcancelstate(old, &mut old);
-    }
-}
-
-/// A new thread inherits the signal mask, and the program's handlers do not expect ours. Faults
-/// stay unblocked, since a blocked one kills the process without its handler.
-fn without_signals(work: impl FnOnce()) {
-    let (mut blocked, mut old) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-    // SAFETY: each set is written before it is read. These calls fail only on an invalid argument.
-    unsafe {
-        libc::sigfillset(blocked.as_mut_ptr());
-        for fault in [libc::SIGBUS, libc::SIGSEGV, libc::SIGFPE, libc::SIGILL] {
-            libc::sigdelset(blocked.as_mut_ptr(), fault);
-        }
-        libc::pthread_sigmask(libc::SIG_BLOCK, blocked.as_ptr(), old.as_mut_ptr());
-        work();
-        libc::pthread_sigmask(libc::SIG_SETMASK, old.as_ptr(), ptr::null_mut());
+        threads.into_iter().flatten().for_each(Thread::join);
     }
 }
 
