@@ -145,6 +145,21 @@ fn the_input_ends_at_every_distance() {
     });
 }
 
+/// The sequence after the probe is cut, and asks for more length bytes than there are.
+#[test]
+fn length_bytes_run_up_to_the_end_of_the_input() {
+    Setting::each(&Lead::ALL, &[History::None, History::External], HISTORY_LEN, Side::End, |setting| {
+        for probe in worst_probes() {
+            let front = setting.start.followed_by(probe, REACH.div_ceil(probe.encoded_len()));
+            for fields in [&[0xFF][..], &[0x0F, 1, 0]] {
+                let mut block = front.clone();
+                block.bytes.extend(fields.iter().chain(&[255; 80]));
+                (front.bytes.len()..block.bytes.len()).for_each(|len| setting.check_cut(&[Safe], probe, &block, len));
+            }
+        }
+    });
+}
+
 #[test]
 fn a_valid_block_ends_at_every_distance() {
     Setting::each_probe(|setting, probe, is_used| {

@@ -34,7 +34,7 @@ pub(super) fn start(libraries: &'static Libraries) -> Runner {
 
         let mut content = bytes;
         if pick(&mut source, &[false, true]) {
-            let room = if longest == 255 { expanded.len() as i32 } else { 2000 };
+            let room = 2000.max((i32::from(longest) - 239) * 5000);
             let (history, decode) = (&rig.history, libraries.reference.LZ4_decompress_safe_partial_usingDict);
             let (src, dst, dict) = (bytes.as_ptr(), expanded.as_mut_ptr(), history.as_ptr());
             let len = unsafe { decode(src, dst, bytes.len() as i32, room, room, dict, history.len() as i32) };

@@ -89,9 +89,15 @@ impl Pump {
     }
 
     /// Returns the fault's offset and message.
-    fn read(&mut self, api: &Extensions, stream: &[u8], max_output: u64, pieces: [u8; 2]) -> Option<(u64, Vec<u8>)> {
+    fn read(
+        &mut self,
+        api: &Extensions,
+        stream: &[u8],
+        options: ReadOptions,
+        pieces: [u8; 2],
+    ) -> Option<(u64, Vec<u8>)> {
         let (mut reader, mut offset) = (NULL, 0);
-        ok(unsafe { (api.LZ4RS_createReader)(&mut reader, &ReadOptions { max_output, ..ReadOptions::default() }) });
+        ok(unsafe { (api.LZ4RS_createReader)(&mut reader, &options) });
         let (result, _) = self.run(stream, pieces, is_error, |src, dst| {
             let (mut taken, mut made) = (src.len(), dst.len());
             let result = match src {
@@ -133,9 +139,15 @@ pub(super) fn start_reader(libraries: &'static Libraries) -> Runner {
     Box::new(move |[limit, lead, most_in, most_out]: Knobs, bytes| {
         let (api, max_output) = (&libraries.ours[0].1, u64::from(limit.saturating_sub(200)) * 4);
         repair(bytes, &leads.pick(lead).bytes, &mut stream);
+        let options = ReadOptions { max_output, ..ReadOptions::default() };
         let [fault, other] = [
-            whole.read(api, &stream, max_output, [0, 0]),
-            in_pieces.read(api, &stream, max_output, [most_in, most_out]),
+            whole.read(api, &stream, options, [0, 0]),
+            in_pieces.read(
+                api,
+                &stream,
+                ReadOptions { workers: u32::from(limit % 2) + 1, ..options },
+                [most_in, most_out],
+            ),
         ];
         assert!(whole.content == in_pieces.content && (max_output == 0 || whole.content.len() as u64 <= max_output));
         // How far the input has got when the output reaches its limit does depend on the pieces.
