@@ -3,15 +3,15 @@
 use super::{REACH, lengths, naming};
 use crate::LIBRARIES;
 use crate::support::edges::block::{Block, Lead};
-use crate::support::edges::decoder::Entry::{self, Framed, Partial, Safe, Trusting};
+use crate::support::edges::decoder::Entry::{self, Bounded, Framed, Partial, Safe, Trusting};
 use crate::support::edges::decoder::Rig;
-use crate::support::edges::{History, OLDEST, Probe, history};
-use crate::support::guarded::{Arena, Side};
+use crate::support::edges::{History, OLDEST, Probe};
+use crate::support::guarded::Side;
 
 const HISTORY_LEN: usize = 400;
 
 /// Each of the three numbers takes every value that matters, with the worst few of the others.
-fn probes() -> Vec<Probe> {
+pub(super) fn probes() -> Vec<Probe> {
     [
         Probe::all(&lengths(0, &[269, 270, 289]), &[4, 19], &[1, OLDEST]),
         Probe::all(&[0, 14, 64], &lengths(4, &[257, 273, 274, 289]), &[1, 16, OLDEST]),
@@ -22,7 +22,7 @@ fn probes() -> Vec<Probe> {
 }
 
 /// The longest lengths that a fixed copy takes, and the shortest that need one more.
-fn worst_probes() -> Vec<Probe> {
+pub(super) fn worst_probes() -> Vec<Probe> {
     Probe::all(&[0, 1, 14, 15, 33, 64, 65], &[4, 18, 19, 33, 65], &[3, OLDEST])
 }
 
@@ -35,12 +35,12 @@ struct Setting {
 
 impl Setting {
     fn each(leads: &[Lead], histories: &[History], history_len: usize, side: Side, mut test: impl FnMut(&mut Self)) {
-        for (build, api) in LIBRARIES.each().enumerate() {
+        for (build, (api, extensions)) in LIBRARIES.ours.iter().enumerate() {
             for (&lead, &history) in leads.iter().flat_map(|lead| histories.iter().map(move |history| (lead, history)))
             {
                 let history_len = if history == History::None { 0 } else { history_len };
                 test(&mut Self {
-                    rig: Rig::new(api, history, history_len, side),
+                    rig: Rig::new(api, history, history_len, side).with_extensions(extensions),
                     name: format!(
                         "build {build}, lead {lead:?}, history {history:?} of {history_len}, guard at {side:?}"
                     ),
@@ -50,12 +50,16 @@ impl Setting {
         }
     }
 
-    /// Runs `test` for each loop and probe. All probes go through the block functions with no history
+    /// Runs `test` for each loop and probe. All probes go through the functions of lz4.h with no history
     /// or an external one. The worst go through every entry with every history.
     fn each_probe(mut test: impl FnMut(&mut Self, Probe, &dyn Fn(Entry) -> bool)) {
         for (histories, probes, is_used) in [
-            (&[History::None, History::External][..], probes(), (|entry| entry != Framed) as fn(_) -> _),
-            (&[History::None, History::External], worst_probes(), |entry| entry == Framed),
+            (
+                &[History::None, History::External][..],
+                probes(),
+                (|entry| !matches!(entry, Bounded | Framed)) as fn(_) -> _,
+            ),
+            (&[History::None, History::External], worst_probes(), |entry| matches!(entry, Bounded | Framed)),
             (&[History::Prefix, History::Both], worst_probes(), |_| true),
         ] {
             Self::each(&Lead::ALL, histories, HISTORY_LEN, Side::End, |setting| {
@@ -88,7 +92,7 @@ impl Setting {
     fn check_capacity(&mut self, entries: &[Entry], probe: Probe, block: &Block, capacity: usize) {
         let len = block.content().len();
         self.check(entries, probe, block, [block.bytes.len(), capacity], |entry, result| match entry {
-            Safe if capacity < len => result.is_none(),
+            Safe | Trusting | Bounded if capacity < len => result.is_none(),
             _ => result == Some(len.min(capacity)),
         });
     }
@@ -100,17 +104,24 @@ impl Setting {
 
     fn check_short(&mut self, probe: Probe, block: &Block, with_every_size: bool) {
         let len = block.content().len();
-        self.check_capacity(&[Safe, Partial, Trusting, Framed], probe, block, len);
+        self.check_capacity(&[Safe, Partial, Trusting, Bounded, Framed], probe, block, len);
         self.check_capacity(&[Safe, Partial], probe, block, len + 2 * REACH);
         if with_every_size {
             (0..len + 40).for_each(|capacity| self.check_capacity(&[Safe, Partial], probe, block, capacity));
-            (0..block.bytes.len()).for_each(|input_len| self.check_cut(&[Safe, Partial], probe, block, input_len));
+            (0..len).for_each(|capacity| self.check_capacity(&[Trusting, Bounded], probe, block, capacity));
+            for input_len in 0..block.bytes.len() {
+                self.check_cut(&[Safe, Partial], probe, block, input_len);
+                self.check(&[Bounded], probe, block, [input_len, len], |_, result| result.is_none());
+                // The last literals then run out in both buffers at about the same place.
+                let front_len = (len + input_len).saturating_sub(block.bytes.len());
+                self.check(&[Safe, Partial], probe, block, [input_len, front_len + 1], |_, _| true);
+            }
         }
     }
 
     fn check_refused(&mut self, probe: Probe, block: &Block) {
         let sizes = [block.bytes.len(), block.content().len() + probe.len];
-        self.check(&[Safe, Partial, Trusting, Framed], probe, block, sizes, |_, result| result.is_none());
+        self.check(&[Safe, Partial, Trusting, Bounded, Framed], probe, block, sizes, |_, result| result.is_none());
     }
 }
 
@@ -149,7 +160,8 @@ fn the_input_ends_at_every_distance() {
 #[test]
 fn length_bytes_run_up_to_the_end_of_the_input() {
     Setting::each(&Lead::ALL, &[History::None, History::External], HISTORY_LEN, Side::End, |setting| {
-        for probe in worst_probes() {
+        let with_length_bytes = (1..8).map(|count| Probe::new(14, 19 + 255 * count, OLDEST));
+        for probe in worst_probes().into_iter().chain(with_length_bytes) {
             let front = setting.start.followed_by(probe, REACH.div_ceil(probe.encoded_len()));
             for fields in [&[0xFF][..], &[0x0F, 1, 0]] {
                 let mut block = front.clone();
@@ -164,7 +176,7 @@ fn length_bytes_run_up_to_the_end_of_the_input() {
 fn a_valid_block_ends_at_every_distance() {
     Setting::each_probe(|setting, probe, is_used| {
         let front = setting.start.followed_by(probe, REACH.div_ceil(probe.decoded_len()));
-        let entries = only(&[Safe, Trusting, Framed], is_used);
+        let entries = only(&[Safe, Trusting, Bounded, Framed], is_used);
         for literals in (least_ending(probe)..).take(probe.decoded_len().clamp(16, 80)) {
             let block = front.ended(literals);
             setting.check_capacity(&entries, probe, &block, block.content().len());
@@ -227,6 +239,17 @@ fn short_blocks_fit_both_sides_of_their_buffers() {
     }
 }
 
+#[test]
+fn every_short_period_repeats_up_to_the_last_literals() {
+    let [lens, periods] = [4..=70, 1..=17].map(Vec::from_iter);
+    Setting::each(&[Lead::None], &[History::None], 0, Side::End, |setting| {
+        for probe in Probe::all(&[17], &lens, &periods) {
+            let block = setting.start.followed_by(probe, 1).ended(least_ending(probe));
+            setting.check_capacity(&[Safe, Trusting], probe, &block, block.content().len());
+        }
+    });
+}
+
 /// The longest history of each kind leaves the loops that watch for its start just in time.
 #[test]
 fn matches_start_at_every_distance_from_the_oldest_byte() {
@@ -262,63 +285,7 @@ fn matches_end_at_every_distance_from_the_end_of_external_history() {
                 block.push(Probe { offset: block.reach_after(probe.literals) - external_len + before_end, ..probe }, 1);
             }
             let block = block.ended(2 * REACH);
-            setting.check_capacity(&[Safe, Partial, Trusting, Framed], probe, &block, block.content().len());
+            setting.check_capacity(&[Safe, Partial, Trusting, Bounded, Framed], probe, &block, block.content().len());
         }
     });
-}
-
-/// In a ring, the oldest history lies a few bytes ahead of the output.
-#[test]
-fn history_is_at_every_distance_ahead_of_the_output() {
-    let (history, mut ring) = (history(65_535), Arena::new(1 << 17));
-    for (build, api) in LIBRARIES.each().enumerate() {
-        // Each probe's overshoot would land on the bytes that the match after it copies.
-        for probe in worst_probes().into_iter().chain(probes().into_iter().step_by(7)) {
-            let mut block = Block::new(history.len(), Lead::None);
-            for _ in 0..4 {
-                block.push(probe, 1);
-                block.push(Probe::new(0, 80, OLDEST), 1);
-            }
-            let block = block.ended(2 * REACH);
-            let (src, len, content) = (block.bytes.as_ptr(), block.bytes.len() as i32, block.content());
-            for gap in 1..REACH {
-                let ring = ring.place(gap + history.len(), Side::End);
-                ring[gap..][..content.len()].copy_from_slice(&history[..content.len()]);
-                ring[gap + history.len() - 200..].copy_from_slice(&history[history.len() - 200..]);
-                naming(format_args!("build {build}, {probe:?}, {gap} bytes ahead"), || {
-                    let (dst, dict, room) = (ring.as_mut_ptr(), ring[gap..].as_ptr(), content.len() as i32);
-                    assert_eq!(unsafe { (api.LZ4_decompress_safe_usingDict)(src, dst, len, room, dict, 65_535) }, room);
-                    assert!(ring[..content.len()] == *content);
-                });
-            }
-        }
-    }
-}
-
-/// In place, the unread input lies ahead of the output. The last literals keep their distance.
-#[test]
-fn input_is_at_every_distance_ahead_of_the_output() {
-    let mut arena = Arena::new(1 << 17);
-    for (build, api) in LIBRARIES.each().enumerate() {
-        for (lead, probe) in
-            Lead::ALL.into_iter().flat_map(|lead| worst_probes().into_iter().map(move |probe| (lead, probe)))
-        {
-            let front = Block::new(0, lead).followed_by(probe, REACH.div_ceil(probe.decoded_len()));
-            let block = front.ended(2 * REACH);
-            let (len, content) = (block.bytes.len(), block.content());
-            for (margin, is_trusting) in (8..REACH).flat_map(|margin| [(margin, false), (margin, true)]) {
-                let buffer = arena.place(content.len().max(len) + len / 256 + margin, Side::End);
-                let start = buffer.len() - len;
-                buffer[start..].copy_from_slice(&block.bytes);
-                let (src, dst, room) = (buffer[start..].as_ptr(), buffer.as_mut_ptr(), content.len() as i32);
-                naming(format_args!("build {build}, lead {lead:?}, {probe:?}, margin {margin}"), || {
-                    match is_trusting {
-                        false => assert_eq!(unsafe { (api.LZ4_decompress_safe)(src, dst, len as i32, room) }, room),
-                        true => assert_eq!(unsafe { (api.LZ4_decompress_fast)(src, dst, room) }, len as i32),
-                    }
-                    assert!(buffer[..content.len()] == *content);
-                });
-            }
-        }
-    }
 }

@@ -6,6 +6,7 @@
 
 mod decoding;
 mod encoding;
+mod obstacles;
 
 use std::cell::Cell;
 use std::ffi::c_int;

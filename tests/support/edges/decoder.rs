@@ -2,7 +2,7 @@
 
 use super::History;
 use super::block::Block;
-use crate::support::api::{Api, Handle, is_error, ok};
+use crate::support::api::{Api, Extensions, Handle, is_error, ok};
 use crate::support::frames::header;
 use crate::support::guarded::{Arena, GuardedHeap, Side};
 use crate::support::model::{self, Sequence};
@@ -11,14 +11,17 @@ use crate::support::model::{self, Sequence};
 pub(crate) enum Entry {
     Safe,
     Partial,
-    /// `LZ4_decompress_fast` and its kin, which take only whole blocks and their exact size.
+    /// `LZ4_decompress_fast` and its kin, which are not told the size of the input, and must read all of it.
     Trusting,
+    /// `LZ4RS_decodeBlock`, the same with a bound on the input.
+    Bounded,
     /// In a frame with a content checksum, which the decoder may compute as it goes.
     Framed,
 }
 
 pub(crate) struct Rig {
     api: &'static Api,
+    extensions: Option<&'static Extensions>,
     history: History,
     side: Side,
     input: Arena,
@@ -43,6 +46,7 @@ impl Rig {
         }
         Self {
             api,
+            extensions: None,
             history,
             side,
             input: Arena::new(1 << 18),
@@ -57,6 +61,11 @@ impl Rig {
         }
     }
 
+    pub(crate) fn with_extensions(mut self, extensions: &'static Extensions) -> Self {
+        self.extensions = Some(extensions);
+        self
+    }
+
     pub(crate) fn external_len(&self) -> usize {
         self.external.len()
     }
@@ -64,7 +73,7 @@ impl Rig {
     /// Those of `entries` that can be given this kind of history.
     pub(crate) fn usable<'a>(&self, entries: &'a [Entry]) -> impl Iterator<Item = Entry> + use<'a> {
         let is_split = self.history == History::Both;
-        entries.iter().copied().filter(move |&entry| !is_split || entry != Entry::Partial)
+        entries.iter().copied().filter(move |&entry| !is_split || !matches!(entry, Entry::Partial | Entry::Bounded))
     }
 
     /// Decodes the first `input_len` bytes of the block. Returns the size of the output, having
@@ -124,13 +133,20 @@ impl Rig {
                 (Entry::Trusting, History::None) => (api.LZ4_decompress_fast)(src, dst, room),
                 (Entry::Trusting, History::Both) => (api.LZ4_decompress_fast_continue)(stream, src, dst, room),
                 (Entry::Trusting, _) => (api.LZ4_decompress_fast_usingDict)(src, dst, room, dict, dict_len),
+                (Entry::Bounded, _) => {
+                    let decode = self.extensions.unwrap().LZ4RS_decodeBlock;
+                    decode(dst, capacity, src, block.len(), dict, dict_len as usize) as i32
+                }
                 (_, History::None) => (api.LZ4_decompress_safe_partial)(src, dst, len, room, room),
                 (_, _) => (api.LZ4_decompress_safe_partial_usingDict)(src, dst, len, room, room, dict, dict_len),
             }
         };
         let result = usize::try_from(result).ok()?;
-        assert!(entry != Entry::Trusting || result == block.len());
-        Some(if entry == Entry::Trusting { capacity } else { result })
+        if matches!(entry, Entry::Trusting | Entry::Bounded) {
+            (result == block.len()).then_some(capacity)
+        } else {
+            Some(result)
+        }
     }
 
     /// The prefix is a stored block. The rest of the frame goes in a second call, with more room.
