@@ -101,9 +101,9 @@ typedef struct {
  */
 typedef struct {
     /**
-     * The most bytes of decoded content that are kept: the 64 KiB windows from which linked blocks
-     * are resumed, or one frame of a seekable file. With less, a read has further to decode.
-     * 0 means 16 MiB. Buffers for one block, and an index, come on top.
+     * The most bytes that are kept in the 64 KiB windows from which linked blocks are resumed, or in
+     * one frame of a seekable file. With less, a read has more to do. 0 means 16 MiB. An index comes
+     * on top, and so do buffers for one block, or of up to 4 MiB for a frame.
      */
     unsigned long long memoryLimit;
     /**

@@ -76,6 +76,14 @@ fn a_seekable_file_is_ordinary_frames_and_their_table_whatever_the_workers() {
     }
 }
 
+/// Workers gather less of such content, which they find out only after they have begun.
+#[test]
+fn short_frames_of_noise_are_written_from_small_pieces() {
+    let content = sample(Kind::Noise, 700_000);
+    let [one, two] = [1, 2].map(|workers| checked().write_seekable(&content, &preferences(0), 100, workers, [999; 2]));
+    assert!(one == two && open(&one.unwrap()).read_all(9999).unwrap() == content);
+}
+
 #[test]
 fn the_seekable_writer_checks_its_sizes() {
     let mut preferences = preferences(0);

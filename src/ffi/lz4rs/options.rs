@@ -51,9 +51,9 @@ pub(super) struct LZ4RS_readOptions_t {
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub(super) struct LZ4RS_rangeOptions_t {
-    /// The most bytes of decoded content that are kept: the 64 KiB windows from which linked blocks
-    /// are resumed, or one frame of a seekable file. With less, a read has further to decode.
-    /// 0 means 16 MiB. Buffers for one block, and an index, come on top.
+    /// The most bytes that are kept in the 64 KiB windows from which linked blocks are resumed, or in
+    /// one frame of a seekable file. With less, a read has more to do. 0 means 16 MiB. An index comes
+    /// on top, and so do buffers for one block, or of up to 4 MiB for a frame.
     pub(super) memoryLimit: c_ulonglong,
     /// NULL decodes every frame without a dictionary. It is asked whenever decoding enters a frame,
     /// and must give the same again. A dictionary must stay in place until the reader is freed.

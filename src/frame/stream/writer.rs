@@ -136,7 +136,9 @@ impl Writer {
 
     fn pump(&mut self, input: &mut &[u8], output: &mut Output) -> Result<(), Error> {
         while self.deliver(output) && !input.is_empty() {
-            if self.crew.is_light.is_none() && self.gathered.len() + input.len() >= MIN_JOB_LEN {
+            if self.crew.is_light.is_none()
+                && self.gathered.len() + input.len() >= self.crew.format.job_len().min(MIN_JOB_LEN)
+            {
                 self.probe(input);
             }
             let full = self.history_len + self.crew.batch_len();
@@ -186,11 +188,12 @@ impl Writer {
         self.staged.is_empty()
     }
 
-    /// Compresses a little of the content, only to judge it.
+    /// Compresses a little of the content, only to judge it. Less than a job has been gathered by then.
     fn probe(&mut self, input: &[u8]) {
-        let (crew, sample) = (&mut self.crew, input.get(..PROBE_LEN).unwrap_or_else(|| &self.gathered[..PROBE_LEN]));
+        let content = if input.len() > self.gathered.len() { input } else { &self.gathered };
+        let (crew, sample) = (&mut self.crew, &content[..content.len().min(PROBE_LEN)]);
         self.staged.append(|staged| crew.engines[0].compress_alone(crew.level, sample, staged));
-        crew.judge(Workload { compressed: self.staged.len(), decoded: PROBE_LEN });
+        crew.judge(Workload { compressed: self.staged.len(), decoded: sample.len() });
         self.staged.clear();
     }
 

@@ -56,7 +56,8 @@ fn part(libraries: &Libraries, dictionary: &[u8], choices: &mut Choices) -> [Vec
             2 => {
                 let preferences = Preferences { level: 1, ..choices.preferences(content.len()) };
                 let frame_len = 1 + content.len() / 300 + choices.size(18);
-                libraries.ours[0].1.write_seekable(&content, &preferences, frame_len, 1, [1 << 20; 2]).unwrap()
+                let (workers, pieces) = (choices.up_to(2) as u32, [100 + choices.size(22), 1 << 20]);
+                libraries.ours[0].1.write_seekable(&content, &preferences, frame_len, workers, pieces).unwrap()
             }
             _ => standard_frame(libraries, &content, dictionary, choices),
         };

@@ -18,8 +18,8 @@ use file::{File, Place};
 use index::{Index, Linked};
 use table::{Doubt, Table};
 
-/// Whatever the limit, the largest standard block has to be held both compressed and decoded.
-const MIN_SPAN_MEMORY: u64 = 9 << 20;
+/// Whatever the limit, frames of the usual sizes are held whole. One block can take more.
+const MIN_SPAN_MEMORY: u64 = 4 << 20;
 
 enum State {
     Closed,
