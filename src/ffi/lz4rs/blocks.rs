@@ -91,8 +91,10 @@ unsafe extern "C" fn LZ4RS_decodeBlock(
             true => History { external: Input::EMPTY, prefix_len: dictionary.len() },
             false => History { external: dictionary, prefix_len: 0 },
         };
+        // No block is longer, and the decoder prepares for as much input as it is shown.
+        let input = Input::from(input).first(block::bound(room.room()));
         let prefix_len = history.prefix_len;
         let mut output = Output::from_raw(room.cursor().wrapping_sub(prefix_len), prefix_len, prefix_len + room.room());
-        block::decode(input.into(), &mut output, history, Extent::FillsOutput).map_err(|_| Error::CorruptBlock)
+        block::decode(input, &mut output, history, Extent::FillsOutput).map_err(|_| Error::CorruptBlock)
     })
 }
