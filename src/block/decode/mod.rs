@@ -104,7 +104,7 @@ impl Cursor<'_> {
     #[inline(always)]
     fn sequences(&mut self) -> Option<()> {
         let (block, limits) = (self.at, Limits { input: self.input_end, scratch: self.output_end });
-        if self.unread() < WORTH_A_SURVEY && self.has_output_to_itself() && self.run(limits, Shape::Short).is_some() {
+        if !self.is_worth_a_survey() && self.has_output_to_itself() && self.run(limits, Shape::Short).is_some() {
             return Some(());
         }
         self.stretches(block)
@@ -117,7 +117,7 @@ impl Cursor<'_> {
         loop {
             // Both obstacles only recede, so the limit holds for the whole turn.
             let mut limits = Limits { input: self.input_end, scratch: self.scratch_end() };
-            if self.unread() >= WORTH_A_SURVEY && self.extent != Extent::Unsized {
+            if self.is_worth_a_survey() && self.extent != Extent::Unsized {
                 if self.at >= next_survey {
                     next_survey = self.at.wrapping_add(self.unread().min(STRETCH));
                     shape = self.survey(limits);
@@ -152,6 +152,12 @@ impl Cursor<'_> {
     #[inline(always)]
     fn room(&self) -> usize {
         self.output_end.addr() - self.to.addr()
+    }
+
+    /// Where the input is only a bound, the room tells more about what is left of the block.
+    #[inline(always)]
+    fn is_worth_a_survey(&self) -> bool {
+        self.unread() >= WORTH_A_SURVEY && (self.extent != Extent::FillsOutput || self.room() >= 2 * WORTH_A_SURVEY)
     }
 
     /// With the prefix.
