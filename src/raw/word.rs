@@ -101,7 +101,6 @@ unsafe fn copy_long(from: *const u8, to: *mut u8, len: usize) {
     // SAFETY: the caller vouches for `len` bytes at each end.
     unsafe {
         match len {
-            ..=128 => four_pieces::<(Register, Register)>(from, to, len),
             MEDIUM_FROM..MEDIUM_UNTIL if from.addr().abs_diff(to.addr()) >= len => copy_medium(from, to, len),
             _ => ptr::copy(from, to, len),
         }

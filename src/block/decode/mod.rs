@@ -17,13 +17,15 @@ mod wide;
 
 use core::ops::ControlFlow::{Break, Continue};
 
-use super::format::MAX_OFFSET;
+use super::format::{EXTENDED, MAX_OFFSET};
 use crate::raw::{Input, Output};
 use lane::Limits;
 use shape::{STRETCH, Shape, WORTH_A_SURVEY};
 
 /// The wide step's setup, and the mispredicted branch that ends it, take this much input to earn back.
 const WIDE_FROM: usize = 160;
+/// Where literals are long, sequences are few, and the wide step gains less.
+const WIDE_FROM_WITH_LONG_LITERALS: usize = 448;
 /// A lane stops short of its limit, so that lies this far past the end of a stretch.
 const STRETCH_MARGIN: usize = 1 << 10;
 
@@ -138,7 +140,10 @@ impl Cursor<'_> {
     /// Decodes sequences up to the end of the block, or else up to one that is unusual or near a limit.
     #[inline(always)]
     fn run(&mut self, limits: Limits, shape: Shape) -> Option<()> {
-        match self.unread() < WIDE_FROM || self.extent == Extent::Unsized {
+        // SAFETY: the byte is checked to be in the input.
+        let has_long_literals = self.unread() > 0 && usize::from(unsafe { *self.at }) >> 4 == EXTENDED;
+        let wide_from = if has_long_literals { WIDE_FROM_WITH_LONG_LITERALS } else { WIDE_FROM };
+        match self.unread() < wide_from || self.extent == Extent::Unsized {
             true => self.run_tight(limits.scratch),
             false => self.run_lane(limits, shape, !self.external.is_empty() && self.written() < MAX_OFFSET),
         }

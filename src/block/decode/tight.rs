@@ -8,9 +8,9 @@
 use super::lane::Lane;
 use super::{Cursor, Extent};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, SHORT_MATCH};
-use crate::raw::keep_rolled;
 use crate::raw::period::Period;
 use crate::raw::word::{copy, copy_exact, load16, read, write};
+use crate::raw::{keep_rolled, rarely};
 
 /// An offset, a token and the last literals.
 pub(super) const INPUT_AFTER_LITERALS: usize = 2 + 1 + LAST_LITERALS;
@@ -44,6 +44,7 @@ impl Lane {
                 copy::<8>(literals, self.to);
                 copy::<8>(literals.add(literal_len & 8), self.to.add(literal_len & 8));
             } else {
+                rarely();
                 (literal_len, literals) = extended(self.at.add(1), self.last_fields).ok_or(Stop::Unusual)?;
                 self.check_literals(literals, literal_len)?;
                 copy_pieces(literals, self.to, literal_len - 8);
@@ -52,7 +53,10 @@ impl Lane {
             let (to, fields) = (self.to.add(literal_len), literals.add(literal_len));
             let offset = usize::from(load16(fields));
             let (extra, next) = match token & 15 {
-                EXTENDED => extended(fields.add(2), self.last_fields.add(2)).ok_or(Stop::Unusual)?,
+                EXTENDED => {
+                    rarely();
+                    extended(fields.add(2), self.last_fields.add(2)).ok_or(Stop::Unusual)?
+                }
                 extra => (extra, fields.add(2)),
             };
             let len = extra + MIN_MATCH;
@@ -129,6 +133,7 @@ unsafe fn extended(mut at: *const u8, last: *const u8) -> Option<(usize, *const 
     // SAFETY: no byte is past the last.
     unsafe {
         while *at == 255 {
+            rarely();
             (len, at) = (len + 255, at.add(1));
             if at > last || len > LONGEST {
                 return None;
@@ -154,8 +159,10 @@ unsafe fn copy_match(from: *const u8, to: *mut u8, offset: usize, len: usize) ->
             write(to.add(last & 8), pieces[1]);
             write(to.add(last), pieces[2]);
         } else if offset >= 16 {
+            rarely();
             copy_pieces(from, to, len - 16);
         } else {
+            rarely();
             Period::before(to, offset)?.fill(to, len);
         }
     }
@@ -166,15 +173,15 @@ unsafe fn copy_match(from: *const u8, to: *mut u8, offset: usize, len: usize) ->
 #[inline(always)]
 unsafe fn copy_pieces(from: *const u8, to: *mut u8, last: usize) {
     let mut done = 0;
-    loop {
-        for place in [done, done + 16, done + 32, done + 48].map(|place| place.min(last)) {
-            // SAFETY: the caller vouches for `last + 16` bytes.
-            unsafe { copy::<16>(from.add(place), to.add(place)) };
+    // SAFETY: the caller vouches for `last + 16` bytes.
+    unsafe {
+        while done + 16 < last {
+            copy::<16>(from.add(done), to.add(done));
+            copy::<16>(from.add(done + 16), to.add(done + 16));
+            done += 32;
+            keep_rolled();
         }
-        if done + 48 >= last {
-            return;
-        }
-        done += 64;
-        keep_rolled();
+        copy::<16>(from.add(done.min(last)), to.add(done.min(last)));
+        copy::<16>(from.add(last), to.add(last));
     }
 }
