@@ -1,5 +1,6 @@
 //! The bytes that a match with a short offset repeats.
 
+use super::keep_rolled;
 use super::word::{copy, load32, load64, store};
 
 /// For each period below 16, the largest multiple of it that is at most 16.
@@ -30,9 +31,38 @@ const SPREADS: [(u64, u32); 8] = {
     spreads
 };
 
+/// Continues the `period` bytes before `to` for `len` bytes, and may write 4 more. Fails unless the
+/// period is from 1 to 15.
+///
+/// # Safety
+/// So many bytes before `to` are initialised, and `len + 4` are writable at it. `len` is at least 4.
+#[inline(always)]
+pub(crate) unsafe fn repeat(to: *mut u8, period: usize, len: usize) -> Option<()> {
+    // SAFETY: the loads lie within the period, and no store ends past `len + 4`.
+    unsafe {
+        if !matches!(period, 1 | 2 | 4) {
+            return Period::before(to, period).map(|period| period.fill(to, len));
+        }
+        // These are most periods, and look the same from every multiple of 4.
+        let start = to.sub(period);
+        let quarter = [0, 1, 2, 3].map(|index| *start.add(index & (period - 1)));
+        let word = (u64::from(u32::from_le_bytes(quarter)) * (1 << 32 | 1)).to_le_bytes();
+        let (mut done, last) = (0, (len - 4) & !3);
+        while done + 16 < last {
+            to.add(done).cast::<[[u8; 8]; 2]>().write([word; 2]);
+            done += 16;
+            keep_rolled();
+        }
+        for place in [done, last.min(done + 8), last] {
+            store(to.add(place), word);
+        }
+    }
+    Some(())
+}
+
 /// A period of 1 to 15 bytes, repeated over 16.
 #[derive(Clone, Copy)]
-pub(crate) struct Period {
+struct Period {
     bytes: [u8; 16],
     /// The whole periods in those.
     step: usize,
@@ -45,7 +75,7 @@ impl Period {
     /// # Safety
     /// So many bytes before `end` are initialised.
     #[inline(always)]
-    pub(crate) unsafe fn before(end: *const u8, len: usize) -> Option<Self> {
+    unsafe fn before(end: *const u8, len: usize) -> Option<Self> {
         let spread = |once: u64| {
             let (starts, phase) = SPREADS[len % 8];
             let low = once.wrapping_mul(starts);
@@ -73,7 +103,7 @@ impl Period {
     /// # Safety
     /// Those are writable at `to`.
     #[inline(always)]
-    pub(crate) unsafe fn fill(self, to: *mut u8, len: usize) {
+    unsafe fn fill(self, to: *mut u8, len: usize) {
         let mut done = 0;
         // SAFETY: a wide store ends within `len`, and a narrow one starts there.
         unsafe {

@@ -61,6 +61,13 @@ pub(crate) enum Extent {
     Unsized,
 }
 
+impl Extent {
+    #[inline(always)]
+    fn fills_output(self) -> bool {
+        matches!(self, Self::FillsOutput | Self::Unsized)
+    }
+}
+
 /// Appends the decoded block to `output`, and returns how much of `input` that took.
 #[inline(always)]
 pub(crate) fn decode(input: Input, output: &mut Output, history: History, extent: Extent) -> Result<usize, Corrupt> {

@@ -8,7 +8,7 @@
 use super::lane::Lane;
 use super::{Cursor, Extent};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, SHORT_MATCH};
-use crate::raw::period::Period;
+use crate::raw::period::repeat;
 use crate::raw::word::{copy, copy_exact, load16, read, write};
 use crate::raw::{keep_rolled, rarely};
 
@@ -101,11 +101,12 @@ impl Cursor<'_> {
     #[inline(always)]
     pub(super) unsafe fn last_literals(&mut self, literals: *const u8, len: usize) -> Option<()> {
         let (unread, room) = (self.input_end.addr() - literals.addr(), self.room());
-        let len = match self.extent {
-            Extent::Whole if len == unread && len <= room => len,
-            Extent::Partial if len.min(room) <= unread && len >= unread.min(room) => len.min(room),
-            Extent::FillsOutput | Extent::Unsized if len == room && len <= unread => len,
-            _ => return None,
+        let len = if self.extent.fills_output() {
+            (len == room && len <= unread).then_some(len)?
+        } else if len == unread && len <= room {
+            len
+        } else {
+            (self.extent == Extent::Partial && room <= len.min(unread)).then_some(room)?
         };
         // SAFETY: both ranges were just checked.
         unsafe {
@@ -163,7 +164,7 @@ unsafe fn copy_match(from: *const u8, to: *mut u8, offset: usize, len: usize) ->
             copy_pieces(from, to, len - 16);
         } else {
             rarely();
-            Period::before(to, offset)?.fill(to, len);
+            repeat(to, offset, len)?;
         }
     }
     Some(())
@@ -175,13 +176,14 @@ unsafe fn copy_pieces(from: *const u8, to: *mut u8, last: usize) {
     let mut done = 0;
     // SAFETY: the caller vouches for `last + 16` bytes.
     unsafe {
-        while done + 16 < last {
+        loop {
             copy::<16>(from.add(done), to.add(done));
-            copy::<16>(from.add(done + 16), to.add(done + 16));
-            done += 32;
-            keep_rolled();
+            let second = last.min(done + 16);
+            copy::<16>(from.add(second), to.add(second));
+            if second == last {
+                return;
+            }
+            done = last.min(done + 32);
         }
-        copy::<16>(from.add(done.min(last)), to.add(done.min(last)));
-        copy::<16>(from.add(last), to.add(last));
     }
 }
