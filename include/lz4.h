@@ -219,7 +219,8 @@ LZ4LIB_API LZ4_stream_t *LZ4_initStream(void *stateBuffer, size_t size);
 LZ4LIB_API void LZ4_resetStream(LZ4_stream_t *streamPtr);
 
 /**
- * Starts a new stream in a state that has been initialised.
+ * Starts a new stream in a state that has been initialised. The table needs no clearing, which
+ * makes this the fast way between small messages.
  */
 LZ4LIB_API void LZ4_resetStream_fast(LZ4_stream_t *streamPtr);
 
@@ -242,8 +243,8 @@ LZ4LIB_API int LZ4_loadDictSlow(LZ4_stream_t *streamPtr, const char *dictionary,
  * history. The result is that of loading it, in far less time. NULL takes an attached dictionary
  * away again.
  *
- * `dictionaryStream` is only read, so threads may share it. Its dictionary must stay in place
- * until the next block has been compressed.
+ * `dictionaryStream` is only read, so threads may share it. It and its dictionary must stay in
+ * place, unchanged, until the next block has been compressed.
  */
 LZ4LIB_API void LZ4_attach_dictionary(LZ4_stream_t *workingStream, const LZ4_stream_t *dictionaryStream);
 

@@ -31,7 +31,7 @@ pub(super) const fn extension_len(len: usize) -> usize {
 
 /// The bytes from `start` to `end` repeat those that are `offset` bytes earlier.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Match {
+pub(crate) struct Match {
     pub(super) start: usize,
     pub(super) end: usize,
     pub(super) offset: usize,

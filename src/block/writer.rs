@@ -18,7 +18,7 @@ impl Overflow {
     /// The part of `window` that could get into `output`, so that no time is spent on the rest.
     pub(super) fn reachable<'a>(self, window: Window<'a>, output: &Output) -> Option<Window<'a>> {
         match self {
-            _ if window.block().len() > MAX_INPUT || output.room() == 0 => None,
+            _ if window.block().len() > MAX_INPUT => None,
             Self::Fail => Some(window),
             Self::Cut => Some(window.cut_block(output.room().saturating_mul(255))),
         }
@@ -53,17 +53,30 @@ impl Writer {
         overflow: Overflow,
         parse: impl FnOnce(&mut Self) -> Result<(), Full>,
     ) -> Option<usize> {
-        let start = output.cursor();
-        let mut writer = Self { cursor: start, end: start.wrapping_add(output.room()), anchor: view.start(), overflow };
+        let mut writer = Self::new(view, output, overflow);
         let has_room_for_a_match =
             view.end() - view.start() >= LAST_MATCH_MARGIN + usize::from(view.oldest() == view.start());
-        if has_room_for_a_match && parse(&mut writer).is_err() && overflow == Overflow::Fail {
-            return None;
-        }
-        writer.last_literals(view)?;
+        let outcome = if has_room_for_a_match { parse(&mut writer) } else { Ok(()) };
+        // SAFETY: it was made for these.
+        writer.end_block(view, outcome).then(|| unsafe { writer.commit(view, output) })
+    }
+
+    #[inline(always)]
+    pub(super) fn new(view: &View, output: &mut Output, overflow: Overflow) -> Self {
+        let cursor = output.cursor();
+        Self { cursor, end: cursor.wrapping_add(output.room()), anchor: view.start(), overflow }
+    }
+
+    /// Adds what has been written to the output, and returns how many bytes of the block that holds.
+    ///
+    /// # Safety
+    /// The writer was made for these two, and the output has not changed since.
+    #[inline(always)]
+    pub(super) unsafe fn commit(&self, view: &View, output: &mut Output) -> usize {
+        let len = self.cursor.addr() - output.cursor().addr();
         // SAFETY: the writer has filled the output up to its cursor.
-        unsafe { output.advance(writer.cursor.addr() - start.addr()) };
-        Some(writer.anchor - view.start())
+        unsafe { output.advance(len) };
+        self.anchor - view.start()
     }
 
     #[inline(always)]
@@ -134,19 +147,50 @@ impl Writer {
         Ok(())
     }
 
+    /// Writes the last literals, after a search that came to `outcome`. Returns false if the block does not fit.
     #[inline(always)]
-    fn last_literals(&mut self, view: &View) -> Option<()> {
-        let space = self.room().checked_sub(1)?;
+    pub(super) fn end_block(&mut self, view: &View, outcome: Result<(), Full>) -> bool {
+        let len = view.end() - self.anchor;
+        if outcome.is_err() || len + len / 128 + 2 > self.room() {
+            return (outcome.is_ok() || self.overflow == Overflow::Cut) && self.end_block_exactly(view);
+        }
+        // SAFETY: just checked.
+        unsafe { self.end_block_with_room(view) };
+        true
+    }
+
+    /// # Safety
+    /// The last literals fit with their token and length bytes, and with one of those if they have none.
+    #[inline(always)]
+    pub(super) unsafe fn end_block_with_room(&mut self, view: &View) {
+        let (len, token) = (view.end() - self.anchor, self.cursor);
+        let from = view.bytes(self.anchor, len);
+        // SAFETY: the literals are in the view, and the caller vouches for the room.
+        unsafe {
+            let mut literals = token.add(1 + usize::from(len >= EXTENDED));
+            *token = (len.min(EXTENDED) << 4) as u8;
+            *token.add(1) = len.wrapping_sub(EXTENDED) as u8;
+            if len >= EXTENDED + 255 {
+                literals = extension(token.add(1), len);
+            }
+            (self.cursor, self.anchor) = (literals.add(len), view.end());
+            copy_exact(from, literals, len);
+        }
+    }
+
+    #[inline(always)]
+    fn end_block_exactly(&mut self, view: &View) -> bool {
+        let Some(space) = self.room().checked_sub(1) else { return false };
         let most_that_fit = space - (space + 256 - EXTENDED) / 256;
         let rest = view.end() - self.anchor;
         if rest > most_that_fit && self.overflow == Overflow::Fail {
-            return None;
+            return false;
         }
         let len = rest.min(most_that_fit);
         // SAFETY: the literals are in the view, and fit with their token and extension.
         self.cursor = unsafe { token_and_literals(self.cursor, view.bytes(self.anchor, len), len, 0) };
         self.anchor += len;
-        Some(())
+        true
     }
 }
 

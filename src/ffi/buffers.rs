@@ -68,9 +68,9 @@ pub(super) unsafe fn compress_with(
         return 0;
     };
     // SAFETY: the caller's promise.
-    let (Some(block), Some(mut output)) = (unsafe { (input(src, *src_size), output(dst, capacity)) }) else {
-        return 0;
-    };
+    let Some(block) = (unsafe { input(src, *src_size) }) else { return 0 };
+    // SAFETY: the caller's promise.
+    let Some(mut output) = (unsafe { output(dst, capacity) }) else { return 0 };
     encoder(block, &mut output).map_or(0, |consumed| {
         *src_size = consumed as c_int;
         output.len() as c_int

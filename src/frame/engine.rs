@@ -86,7 +86,7 @@ impl Engine<'_> {
     /// Starts a stream of blocks after `dictionary`, which each of them is then given.
     pub(super) fn attach(&mut self, level: Level, dictionary: &Dictionary) {
         match self.borrow() {
-            Borrowed::Fast(encoder) => encoder.attach(&dictionary.fast),
+            Borrowed::Fast(encoder) => encoder.reset(),
             Borrowed::High(encoder) => encoder.attach(&dictionary.high, level.number),
         }
     }
@@ -108,7 +108,9 @@ impl Engine<'_> {
         output: &mut Output,
     ) -> Option<usize> {
         match self.borrow() {
-            Borrowed::Fast(encoder) => encoder.compress(window, output, level.fast()),
+            Borrowed::Fast(encoder) => {
+                encoder.compress(window, output, level.fast(), dictionary.map(|dictionary| &*dictionary.fast))
+            }
             Borrowed::High(encoder) => {
                 encoder.compress(window, output, level.high(), dictionary.map(|dictionary| &*dictionary.high))
             }

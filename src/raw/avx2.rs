@@ -3,6 +3,7 @@
 use core::arch::x86_64::*;
 use core::ffi::CStr;
 
+use super::hash::HEAD_FACTOR;
 use super::stripes::{self, Lanes, Stripe, WORD_FACTOR, mix_product};
 use super::{Isa, KeyHash};
 
@@ -48,13 +49,12 @@ impl Isa for Vector {
     }
 
     #[inline(always)]
-    unsafe fn hash_32<const WORDS: usize>(self, hash: KeyHash<WORDS>, keys: *const u8, hashes: *mut u16) {
-        // SAFETY: `self` proves AVX2. The last load starts at byte 7, and so ends at byte 39.
+    unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
+        // SAFETY: `self` proves AVX2. The last load starts at byte 5, and so ends at byte 37.
         unsafe {
-            let (even, odd) = (hash_every_other(hash, keys), hash_every_other(hash, keys.add(1)));
-            let (low, high) = (_mm256_unpacklo_epi16(even, odd), _mm256_unpackhi_epi16(even, odd));
-            _mm256_storeu2_m128i(hashes.add(16).cast(), hashes.cast(), low);
-            _mm256_storeu2_m128i(hashes.add(24).cast(), hashes.add(8).cast(), high);
+            let (front, back) = (hash_pairs(hash, keys), hash_pairs(hash, keys.add(2)));
+            _mm256_storeu2_m128i(hashes.add(16).cast(), hashes.cast(), _mm256_unpacklo_epi32(front, back));
+            _mm256_storeu2_m128i(hashes.add(24).cast(), hashes.add(8).cast(), _mm256_unpackhi_epi32(front, back));
         }
     }
 
@@ -92,16 +92,22 @@ unsafe fn load(at: *const u8) -> __m256i {
     unsafe { _mm256_loadu_si256(at.cast()) }
 }
 
-/// The hashes of the keys at positions 0, 2, … 30.
+/// The hashes of the keys at positions 0, 1, 4, 5, … 29.
 #[inline(always)]
-unsafe fn hash_every_other<const WORDS: usize>(hash: KeyHash<WORDS>, keys: *const u8) -> __m256i {
-    // SAFETY: the caller vouches for AVX2 and for 38 bytes.
+unsafe fn hash_pairs<const TAIL: bool>(hash: KeyHash<TAIL>, keys: *const u8) -> __m256i {
+    // SAFETY: the caller vouches for AVX2 and for 35 bytes.
     unsafe {
-        let mut sum = _mm256_setzero_si256();
-        for word in 0..WORDS {
-            let factor = _mm256_set1_epi16(hash.factors[word] as i16);
-            sum = _mm256_add_epi16(sum, _mm256_mullo_epi16(load(keys.add(hash.place(word))), factor));
+        let factor = _mm256_set1_epi32(HEAD_FACTOR as i32);
+        let (mut even, mut odd) =
+            (_mm256_mullo_epi32(load(keys), factor), _mm256_mullo_epi32(load(keys.add(1)), factor));
+        if TAIL {
+            let tails = keys.add(hash.tail_place());
+            (even, odd) = (_mm256_add_epi32(even, load(tails)), _mm256_add_epi32(odd, load(tails.add(1))));
         }
-        _mm256_srl_epi16(sum, _mm_cvtsi32_si128(hash.shift as i32))
+        let mut tops = _mm256_blend_epi16::<0xAA>(_mm256_srli_epi32::<16>(even), odd);
+        if TAIL {
+            tops = _mm256_sll_epi16(tops, _mm_cvtsi32_si128(hash.skipped_bits() as i32));
+        }
+        _mm256_srl_epi16(tops, _mm_cvtsi32_si128(hash.word_shift() as i32))
     }
 }

@@ -11,12 +11,11 @@ use super::stripes::{self, Lanes, Stripe};
 pub(crate) trait Isa: Copy {
     const NAME: &'static CStr;
     /// Whether the loops in x86-64 assembly may run.
-    #[cfg(avx2_path)]
     const HAS_AVX2: bool = false;
 
-    /// Whether the loops that gain least from it also get a version for contiguous history. On most
-    /// CPUs the portable path never runs, and is only weight.
-    const IS_VECTOR: bool = true;
+    /// Whether the loops get all their special versions. Beside a vector path the portable one runs on few
+    /// CPUs, and those would be mostly weight.
+    const IS_PRIMARY: bool = true;
 
     /// Runs `work` as a function of its own, compiled with this set's instructions.
     ///
@@ -40,7 +39,7 @@ pub(crate) trait Isa: Copy {
     ///
     /// # Safety
     /// `31 + KEY_READS` bytes are readable at `keys`, and 32 values writable at `hashes`.
-    unsafe fn hash_32<const WORDS: usize>(self, hash: KeyHash<WORDS>, keys: *const u8, hashes: *mut u16);
+    unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16);
 
     /// Takes stripes into the lanes of XXH32.
     #[inline(always)]

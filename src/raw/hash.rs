@@ -1,81 +1,86 @@
 //! The hash of the match finders.
 
 use super::Isa;
-use super::word::load16;
+use super::word::{load32, load64};
 
 /// The bytes that are read for a key of any length.
 pub(crate) const KEY_READS: usize = 8;
 
-/// Hashes a key of up to `WORDS` 16-bit words to at most 16 bits.
+/// Hashes a key of 4 bytes, or with `TAIL` of 4 to 6, to at most 16 bits.
 ///
-/// The words are multiplied and summed. That is weaker than one wide multiplication, but a vector
-/// unit does it for 16 positions at once, which takes hashing off the critical path from the end
-/// of one match to the start of the next.
-///
-/// With most factors, some two bytes of the key cancel each other, and a column of numbers crowds into
-/// few values. Ours come from a search for those that spread every pair about as a random hash would.
+/// The hash is the top of one 64-bit product, which is as short as scalar code gets. The lower half of the
+/// factor is a power of two, so a vector unit gets the same from a 32-bit product and a sum: that of the
+/// key's first four bytes, plus its last four.
 #[derive(Clone, Copy)]
-pub(crate) struct KeyHash<const WORDS: usize> {
-    /// A word beyond the key has the factor 0.
-    pub(super) factors: [u16; WORDS],
-    /// Where the last word starts. It may overlap the others, which are side by side.
-    last: usize,
-    pub(super) shift: u32,
+pub(crate) struct KeyHash<const TAIL: bool> {
+    factor: u64,
+    /// From the whole product to the hash.
+    shift: u32,
 }
 
-impl KeyHash<3> {
-    /// A hash of four bytes that also has the middle two as a word. Without it, 16-bit samples at odd
-    /// positions crowd into 256 values.
-    #[inline(always)]
-    pub(crate) fn thorough(bits: u32) -> Self {
-        Self { factors: [0x8BBF, 0x9B0F, 0x9DBD], last: 1, shift: 16 - bits }
-    }
-}
+/// The upper half of the factor.
+pub(super) const HEAD_FACTOR: u32 = 0x9E37_79B1;
 
-impl<const WORDS: usize> KeyHash<WORDS> {
-    const FACTORS: [u16; 4] = [0x13DD, 0xE0C3, 0xF10D, 0x3C6F];
-
+impl<const TAIL: bool> KeyHash<TAIL> {
     /// A hash of `key_len` bytes whose values are below `1 << bits`.
     #[inline(always)]
     pub(crate) fn new(key_len: usize, bits: u32) -> Self {
-        const { assert!(2 * WORDS <= KEY_READS) };
-        debug_assert!((2 * WORDS - 2..=2 * WORDS).contains(&key_len) && (1..=16).contains(&bits));
-        Self {
-            factors: core::array::from_fn(|word| if 2 * word < key_len { Self::FACTORS[word] } else { 0 }),
-            last: key_len.clamp(2, 2 * WORDS) - 2,
-            shift: 16 - bits,
-        }
+        const HEAD: u64 = (HEAD_FACTOR as u64) << 32;
+        const FACTORS: [u64; 4] = [HEAD, HEAD | 1 << 24, HEAD | 1 << 16, HEAD];
+        debug_assert!((4..=if TAIL { 6 } else { 4 }).contains(&key_len) && (1..=16).contains(&bits));
+        // The fifth byte is the lower half of the top 16 bits. Its low bits tell more than the high ones of the sixth.
+        let skipped_bits = if key_len == 6 { (16 - bits).min(3) } else { 0 };
+        Self { factor: FACTORS[key_len % 4] << skipped_bits, shift: 64 - bits }
     }
 
-    /// The same hash, if the key fits in `FEWER` words.
+    /// The same hash, if the key has no tail.
     #[inline(always)]
-    pub(crate) fn narrow<const FEWER: usize>(self) -> Option<KeyHash<FEWER>> {
-        let (&factors, rest) = self.factors.split_first_chunk()?;
-        rest.iter().all(|&factor| factor == 0).then_some(KeyHash { factors, last: 2 * FEWER - 2, shift: self.shift })
+    pub(crate) fn without_tail(self) -> Option<KeyHash<false>> {
+        (self.factor as u32 == 0).then_some(KeyHash { factor: self.factor, shift: self.shift })
     }
 
-    /// Where a word starts in the key: at most `2 * word`.
+    /// The factor and the shift.
+    #[cfg(avx2_path)]
     #[inline(always)]
-    pub(super) fn place(self, word: usize) -> usize {
-        if word + 1 == WORDS { self.last } else { 2 * word }
+    pub(crate) fn scalar_terms(self) -> (u64, u64) {
+        (self.factor, self.shift.into())
+    }
+
+    /// Where the key's last four bytes start, if it has a tail.
+    #[inline(always)]
+    pub(super) fn tail_place(self) -> usize {
+        1 + usize::from((self.factor as u32) < 1 << 24)
+    }
+
+    /// By how much the factor is shifted up. A vector unit shifts its sums instead.
+    #[inline(always)]
+    pub(super) fn skipped_bits(self) -> u32 {
+        (self.factor >> 32).trailing_zeros()
+    }
+
+    /// From the top 16 bits of the product to the hash.
+    #[inline(always)]
+    pub(super) fn word_shift(self) -> u32 {
+        self.shift - 48
     }
 
     /// # Safety
     /// [`KEY_READS`] bytes are readable at `key`.
     #[inline(always)]
-    pub(crate) unsafe fn one(self, key: *const u8) -> u16 {
-        let mut sum = 0u16;
-        for word in 0..WORDS {
-            // SAFETY: the caller's promise.
-            sum = sum.wrapping_add(unsafe { load16(key.add(self.place(word))) }.wrapping_mul(self.factors[word]));
+    pub(crate) unsafe fn one(self, key: *const u8) -> usize {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match TAIL {
+                true => (load64(key).wrapping_mul(self.factor) >> self.shift) as usize,
+                false => (load32(key).wrapping_mul(HEAD_FACTOR) >> (self.shift - 32)) as usize,
+            }
         }
-        sum >> self.shift
     }
 
     /// Hashes the keys at `count` positions in a row.
     ///
     /// # Safety
-    /// Each of those keys has [`KEY_READS`] readable bytes, and `hashes` has room for `count`.
+    /// With `TAIL` the key has one. Each of those keys has [`KEY_READS`] readable bytes, and `hashes` has room for `count`.
     #[inline(always)]
     pub(crate) unsafe fn many(self, isa: impl Isa, keys: *const u8, hashes: *mut u16, count: usize) {
         // SAFETY: every position that is hashed is below `count`.
@@ -96,7 +101,7 @@ impl<const WORDS: usize> KeyHash<WORDS> {
     unsafe fn few(self, keys: *const u8, hashes: *mut u16, count: usize) {
         for index in 0..count {
             // SAFETY: as for `many`.
-            unsafe { *hashes.add(index) = self.one(keys.add(index)) };
+            unsafe { *hashes.add(index) = self.one(keys.add(index)) as u16 };
         }
     }
 }

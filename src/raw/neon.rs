@@ -3,6 +3,7 @@
 use core::arch::aarch64::*;
 use core::ffi::CStr;
 
+use super::hash::HEAD_FACTOR;
 use super::{Isa, KeyHash};
 
 #[derive(Clone, Copy)]
@@ -36,13 +37,13 @@ impl Isa for Vector {
     }
 
     #[inline(always)]
-    unsafe fn hash_32<const WORDS: usize>(self, hash: KeyHash<WORDS>, keys: *const u8, hashes: *mut u16) {
+    unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
         for first in [0, 16] {
-            // SAFETY: the last load starts at byte 23 at most, and so ends at byte 39.
+            // SAFETY: the last load starts at byte 21 at most, and so ends at byte 37.
             unsafe {
-                let (even, odd) =
-                    (hash_every_other(hash, keys.add(first)), hash_every_other(hash, keys.add(first + 1)));
-                vst2q_u16(hashes.add(first), uint16x8x2_t(even, odd));
+                let (front, back) = (hash_pairs(hash, keys.add(first)), hash_pairs(hash, keys.add(first + 2)));
+                vst1q_u16(hashes.add(first), vreinterpretq_u16_u32(vzip1q_u32(front, back)));
+                vst1q_u16(hashes.add(first + 8), vreinterpretq_u16_u32(vzip2q_u32(front, back)));
             }
         }
     }
@@ -59,15 +60,20 @@ unsafe fn equal_nibbles_32(a: *const u8, b: *const u8) -> u128 {
     half(0) | half(16) << 64
 }
 
-/// The hashes of the keys at positions 0, 2, … 14.
+/// The hashes of the keys at positions 0, 1, 4, 5, … 13.
 #[inline(always)]
-unsafe fn hash_every_other<const WORDS: usize>(hash: KeyHash<WORDS>, keys: *const u8) -> uint16x8_t {
-    // SAFETY: the caller vouches for 22 bytes.
+unsafe fn hash_pairs<const TAIL: bool>(hash: KeyHash<TAIL>, keys: *const u8) -> uint32x4_t {
+    // SAFETY: the caller vouches for 19 bytes.
     unsafe {
-        let mut sum = vdupq_n_u16(0);
-        for word in 0..WORDS {
-            sum = vmlaq_n_u16(sum, vreinterpretq_u16_u8(vld1q_u8(keys.add(hash.place(word)))), hash.factors[word]);
+        let words = |place: usize| vreinterpretq_u32_u8(vld1q_u8(keys.add(place)));
+        let sums = |first: usize| {
+            let tails = if TAIL { words(first + hash.tail_place()) } else { vdupq_n_u32(0) };
+            vreinterpretq_u16_u32(vmlaq_n_u32(tails, words(first), HEAD_FACTOR))
+        };
+        let mut tops = vtrn2q_u16(sums(0), sums(1));
+        if TAIL {
+            tops = vshlq_u16(tops, vdupq_n_s16(hash.skipped_bits() as i16));
         }
-        vshlq_u16(sum, vdupq_n_s16(-(hash.shift as i16)))
+        vreinterpretq_u32_u16(vshlq_u16(tops, vdupq_n_s16(-(hash.word_shift() as i16))))
     }
 }

@@ -4,7 +4,7 @@ use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
 use super::word::{equal_back, equal_front, load32, load64};
-use super::{Input, Isa, rarely};
+use super::{Input, Isa, keep_rolled, rarely};
 
 /// A block to compress, and the bytes that came before it in the stream.
 #[derive(Clone, Copy)]
@@ -27,7 +27,16 @@ impl<'a> Window<'a> {
     }
 
     pub(crate) fn has_history(self) -> bool {
-        self.external.len() + self.prefix_len > 0
+        self.history_len() > 0
+    }
+
+    pub(crate) fn history_len(self) -> usize {
+        self.external.len() + self.prefix_len
+    }
+
+    /// Its two parts, in stream order.
+    pub(crate) fn history(self) -> [Input<'a>; 2] {
+        [self.external, self.joined.first(self.prefix_len)]
     }
 
     pub(crate) fn block(self) -> Input<'a> {
@@ -104,6 +113,12 @@ impl View<'_> {
         self.joined.wrapping_add(at)
     }
 
+    /// Where position 0 would be, seen from the part that has `at`.
+    #[inline(always)]
+    pub(crate) fn origin_of(&self, at: usize) -> *const u8 {
+        if at < self.seam { self.external } else { self.joined }
+    }
+
     /// The address of `len` bytes at `from`, unless they cross the seam.
     #[inline(always)]
     pub(crate) fn unbroken<const SPLIT: bool>(&self, from: usize, len: usize) -> Option<*const u8> {
@@ -121,15 +136,26 @@ impl View<'_> {
     /// `len` bytes, up to 8, from either side of the seam.
     #[inline(always)]
     unsafe fn gather(&self, from: usize, len: usize) -> u64 {
-        let mut word = 0;
-        let mut at = from + len;
-        while at > from {
-            at -= 1;
-            let part = if at < self.seam { self.external } else { self.joined };
-            // SAFETY: the caller vouches for the positions.
-            word = word << 8 | u64::from(unsafe { *part.wrapping_add(at) });
+        /// It takes no view, since one that a call can see is not kept in registers by the hot loop.
+        #[cold]
+        #[inline(never)]
+        unsafe fn bytes(external: *const u8, joined: *const u8, seam: usize, from: usize, len: usize) -> u64 {
+            (from..from + len).rev().fold(0, |word, at| {
+                // SAFETY: the caller vouches for the positions.
+                word << 8 | u64::from(unsafe { *if at < seam { external } else { joined }.wrapping_add(at) })
+            })
         }
-        word
+        // SAFETY: the caller's promise is passed on.
+        unsafe { bytes(self.external, self.joined, self.seam, from, len) }
+    }
+
+    /// # Safety
+    /// The byte is in the view.
+    #[inline(always)]
+    pub(crate) unsafe fn load8<const SPLIT: bool>(&self, from: usize) -> u8 {
+        debug_assert!((if SPLIT { self.oldest } else { self.seam }..self.end).contains(&from));
+        // SAFETY: the caller vouches for the position.
+        unsafe { *select_unpredictable(SPLIT && from < self.seam, self.external, self.joined).wrapping_add(from) }
     }
 
     /// # Safety
@@ -214,8 +240,9 @@ impl View<'_> {
                 rarely();
                 let limit = limit.min(from - self.oldest).min(8);
                 let mut len = 0;
-                while len < limit && self.gather(from - len - 1, 1) == self.gather(at - len - 1, 1) {
+                while len < limit && self.load8::<true>(from - len - 1) == self.load8::<true>(at - len - 1) {
                     len += 1;
+                    keep_rolled();
                 }
                 return len;
             }
@@ -249,8 +276,11 @@ impl View<'_> {
     }
 
     /// Completes the counts that are unknown, in a function that all its callers share.
+    ///
+    /// # Safety
+    /// As for [`Self::long_equal_before`].
     #[inline(always)]
-    unsafe fn equal_far_around<const SPLIT: bool>(
+    pub(crate) unsafe fn equal_far_around<const SPLIT: bool>(
         self,
         isa: impl Isa,
         from: usize,
@@ -270,7 +300,17 @@ impl View<'_> {
         )
     }
 
-    /// The same without a loop. A count of 32 is unknown.
+    /// [`Self::long_equal_before`] in that function.
+    ///
+    /// # Safety
+    /// `from < at` are in the view.
+    #[inline(always)]
+    pub(crate) unsafe fn equal_far_before(self, isa: impl Isa, from: usize, at: usize, limit: usize) -> usize {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.equal_far_around::<true>(isa, from, at, (32, 0), limit) }.0
+    }
+
+    /// [`Self::equal_around`] without a loop. A count of 32 is unknown.
     ///
     /// # Safety
     /// As for [`Self::equal_around`].
@@ -320,7 +360,7 @@ impl View<'_> {
                     if len < 32 {
                         break;
                     }
-                } else if self.gather(from - 1, 1) == self.gather(at - 1, 1) {
+                } else if self.load8::<true>(from - 1) == self.load8::<true>(at - 1) {
                     done += 1;
                 } else {
                     break;
@@ -330,26 +370,33 @@ impl View<'_> {
         done.min(limit)
     }
 
-    /// Where position 0 would be, seen from the external part.
-    #[cfg(avx2_path)]
+    /// The same view without the history that is not contiguous with the block.
+    pub(crate) fn without_external(self) -> Self {
+        Self { oldest: self.seam, ..self }
+    }
+}
+
+/// For the loops in assembly.
+#[cfg(avx2_path)]
+impl View<'_> {
+    /// Where position 0 would be, seen from the block.
+    pub(crate) fn origin(&self) -> *const u8 {
+        self.joined
+    }
+
+    /// The same, seen from the external part.
     pub(crate) fn external_origin(&self) -> *const u8 {
         self.external
     }
 
     /// The three bytes on either side of the seam, with 0 for those that the view lacks.
-    #[cfg(avx2_path)]
     #[inline(always)]
     pub(crate) fn around_seam(&self) -> [u8; 6] {
         core::array::from_fn(|index| match (self.seam + index).checked_sub(3) {
             // SAFETY: the position is in the view.
-            Some(at) if (self.oldest..self.end).contains(&at) => unsafe { self.gather(at, 1) as u8 },
+            Some(at) if (self.oldest..self.end).contains(&at) => unsafe { self.load8::<true>(at) },
             _ => 0,
         })
-    }
-
-    /// The same view without the history that is not contiguous with the block.
-    pub(crate) fn without_external(self) -> Self {
-        Self { oldest: self.seam, ..self }
     }
 }
 
@@ -367,15 +414,23 @@ unsafe fn equal_len(isa: impl Isa, a: *const u8, b: *const u8, limit: usize) -> 
             done += 32;
         }
         rarely();
-        while done + 8 <= limit {
-            let difference = load64(a.add(done)) ^ load64(b.add(done));
-            if difference != 0 {
-                return done + equal_front(difference);
+        if limit >= 8 {
+            // The last word overlaps those before it.
+            loop {
+                done = done.min(limit - 8);
+                let difference = load64(a.add(done)) ^ load64(b.add(done));
+                if difference != 0 {
+                    return done + equal_front(difference);
+                }
+                if done == limit - 8 {
+                    return limit;
+                }
+                done += 8;
             }
-            done += 8;
         }
         while done < limit && *a.add(done) == *b.add(done) {
             done += 1;
+            keep_rolled();
         }
     }
     done

@@ -52,6 +52,11 @@ fn dest_size_waits_for_a_match_that_is_found_late() {
 }
 
 #[test]
+fn messages() {
+    run("messages", 500);
+}
+
+#[test]
 fn stream_calls() {
     run("stream_calls", 2000);
 }

@@ -34,6 +34,18 @@ impl Yield {
     }
 }
 
+// Sizes are percentages of the input, and match lengths are means in tenths of a byte.
+
+/// Data that shrinks below this has few sequences anyway, and loses much where a long match is missed.
+const LONG_MATCH_PERCENT: usize = 25;
+/// Text shrinks below this, with matches of this length or more. Numbers and machine code do not.
+const TEXT_PERCENT: usize = 78;
+const TEXT_MATCH_LEN: usize = 63;
+/// The start of a block of numbers or machine code stays above this.
+const BINARY_START_PERCENT: usize = 81;
+/// With matches this long, the longer key passes over hardly any.
+const HARMLESS_MATCH_LEN: usize = 85;
+
 /// Reviews that pass after a longer key has failed before it is tried again.
 const RETRY_AFTER: u8 = 32;
 /// The reviews of the first 64 KiB, whose sizes are not yet typical.
@@ -43,7 +55,7 @@ const LONE: u8 = u8::MAX;
 
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub(super) struct KeyChoice {
+pub(crate) struct KeyChoice {
     len: u8,
     /// Reviews to sit out. A change makes the table's entries useless, which spoils the next one.
     wait: u8,
@@ -51,13 +63,11 @@ pub(super) struct KeyChoice {
     size_with_five: u8,
     /// Its matches per 1024 bytes, until a stretch with six has been compared with it.
     matches_with_five: u8,
-    /// Stretches in a row that saved next to nothing.
-    barren: u8,
 }
 
 impl KeyChoice {
     pub(super) fn for_stream() -> Self {
-        Self { len: 5, wait: FIRST_WINDOW, size_with_five: 0, matches_with_five: 0, barren: 0 }
+        Self { len: 5, wait: FIRST_WINDOW, size_with_five: 0, matches_with_five: 0 }
     }
 
     /// With little history there are few long matches, so the short ones count for more.
@@ -73,29 +83,23 @@ impl KeyChoice {
         self.len.into()
     }
 
-    /// Whether the data saves so little that it is not worth a close search. Now and then it gets one.
-    pub(super) fn is_barren(self) -> bool {
-        !self.barren.is_multiple_of(16)
-    }
-
     /// `is_first` is set for the first few KiB of a stream or lone block.
     pub(super) fn review(&mut self, stretch: Yield, is_first: bool) {
         let (size, mean) = (stretch.size_percent(), stretch.mean_match_len());
         if self.wait == LONE {
-            if is_first && size >= 81 {
+            if is_first && size >= BINARY_START_PERCENT {
                 self.len = 4;
             }
             return;
         }
-        self.barren = if size >= 97 && !is_first { self.barren.wrapping_add(1) } else { 0 };
         if self.wait > 0 {
             self.wait -= 1;
         } else if self.len == 5 {
-            if size < 78 && mean >= 63 {
+            if (LONG_MATCH_PERCENT..TEXT_PERCENT).contains(&size) && mean >= TEXT_MATCH_LEN {
                 (self.len, self.wait) = (6, 1);
                 (self.size_with_five, self.matches_with_five) = (stretch.size_per(256) as u8, stretch.density() as u8);
             }
-        } else if size >= 83 || mean < 64 {
+        } else if !(LONG_MATCH_PERCENT - 5..TEXT_PERCENT + 5).contains(&size) || mean <= TEXT_MATCH_LEN {
             (self.len, self.wait) = (5, 1);
         } else if self.six_costs_too_much(stretch) {
             (self.len, self.wait) = (5, RETRY_AFTER);
@@ -108,6 +112,11 @@ impl KeyChoice {
         let size_percent = stretch.size_per(25_600) / usize::from(self.size_with_five).max(1);
         let saves_few = stretch.density() * 100 > usize::from(self.matches_with_five) * 84;
         let is_first_comparison = core::mem::take(&mut self.matches_with_five) != 0;
-        stretch.mean_match_len() < 85 && size_percent > if is_first_comparison && saves_few { 101 } else { 110 }
+        let tolerated_percent = match (is_first_comparison, saves_few) {
+            (true, true) => 101,
+            (true, false) => 105,
+            (false, _) => 110,
+        };
+        stretch.mean_match_len() < HARMLESS_MATCH_LEN && size_percent > tolerated_percent
     }
 }

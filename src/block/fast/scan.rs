@@ -1,308 +1,245 @@
-//! The greedy search of levels 1 and 2.
+//! Takes a search through its block, a stretch at a time, with the loop that suits each.
 //!
-//! Its speed is the latency from the end of one match to the end of the next: hash, table entry,
-//! candidate, comparison, length. So the input is hashed ahead a chunk at a time, and each chunk
-//! runs the loop that does the least that its place in the stream allows to find a candidate.
+//! The plain and the dense loop write different bytes, so the choice between them follows the data
+//! alone. The choice of a [`Reach`](super::reach::Reach) changes no result.
 
-use core::mem::MaybeUninit;
+use super::finder::Finder;
+use super::hashes::{GROUP, OnDemand};
+use super::key::{KeyChoice, Yield};
+use super::plain::MAX_BACKWARD;
+use super::reach::{Anywhere, CleanOpening, Opening, Settled, Underlaid};
+use super::search::{Entries, Search};
+use super::table;
+use crate::block::format::{MAX_OFFSET, WINDOW};
+use crate::block::writer::Full;
+use crate::raw::{Isa, with_isa};
 
-use super::finder::{Anywhere, CHUNK, Finder, GROUP, Hashes, Opening, Reach, Settled};
-use super::key::Yield;
-use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
-use crate::block::writer::{Full, Overflow, Writer};
-use crate::raw::{Isa, KEY_READS, Output, View, rarely};
-
-/// While skipping, the step grows by one after `1 << SKIP_SHIFT` misses.
-pub(super) const SKIP_SHIFT: u32 = 4;
-/// With a longer step than this, hashing every position costs more than it saves.
-const MAX_DENSE_STEP: usize = 24;
-/// The length of a chunk where much of a full one might be hashed in vain.
-const SHORT_CHUNK: usize = 252;
-/// The lead that a chunk earns by ending in a long match.
-const FIRST_LEAD: usize = 96;
-/// The finder hears how it did after this much input, and then at twice the distance each time.
-pub(super) const FIRST_REVIEW: usize = 4 << 10;
+/// A shorter block does not pay for the setup of the dense loop.
+pub(super) const DENSE_FROM: usize = 1536;
+/// The dense loop suits a stretch with a match in every so many bytes.
+const DENSE_SPACING: usize = 40;
+/// A block starts with a short stretch of the plain loop, to tell which suits. Matches are still few there.
+const SAMPLE: usize = 256;
+const SAMPLE_SPACING: usize = 64;
+/// Only the plain loop looks out for runs, so they must be this many times rarer than matches.
+const RUN_RARITY: usize = 12;
+/// With less output than this percentage, matches are so long that few hashes are needed.
+const DENSE_SIZE_PERCENT: usize = 25;
+const LONGEST_PLAIN_STRETCH: usize = 4 << 10;
+/// The key is reviewed after this much input, and then at twice the distance each time.
+const FIRST_REVIEW: usize = 4 << 10;
 const LONGEST_REVIEW: usize = 32 << 10;
-/// With one byte more, a short match could need a length byte.
-const MAX_BACKWARD: usize = 7;
 
-/// One block to search.
-#[derive(Clone, Copy)]
-pub(super) struct Scan<'a> {
-    /// Starts at `WINDOW` or later.
-    pub(super) view: View<'a>,
-    pub(super) overflow: Overflow,
-    /// The least distance between positions that are tried.
-    pub(super) step: usize,
-    /// Whether the finder's tables have just been cleared.
-    pub(super) fresh: bool,
+/// A long block to search.
+pub(super) struct Scan<'a, F> {
+    pub(super) search: Search<'a, F>,
+    pub(super) bits: u32,
+    pub(super) key: KeyChoice,
+    /// Whether the stream might have an underlay, which only the plain loop reads.
+    pub(super) is_young: bool,
 }
 
-/// Where a search stands: `writer.anchor <= at`, and `at` is past the view's oldest position.
+/// Where a stretch started.
 #[derive(Clone, Copy)]
-pub(super) struct Search<'a, F> {
-    pub(super) view: View<'a>,
-    pub(super) finder: F,
-    pub(super) writer: Writer,
-    pub(super) at: usize,
-    pub(super) step: usize,
-    /// Since the last review.
-    pub(super) matches: usize,
-    /// Positions skipped to since the last match.
-    misses: usize,
-    chunk_len: usize,
-    /// While this is above 0, the matches are long.
-    pub(super) lead: usize,
-}
-
-impl Scan<'_> {
-    /// # Safety
-    /// If `fresh`, all the finder's entries are 0 and the view starts at `WINDOW`.
-    #[inline(always)]
-    pub(super) unsafe fn run<F: Finder>(self, isa: impl Isa, finder: &mut F, output: &mut Output) -> Option<usize> {
-        let view = self.view;
-        Writer::write_block(&view, output, self.overflow, |writer| {
-            let mut search = Search {
-                view,
-                finder: *finder,
-                writer: *writer,
-                at: view.start().max(view.oldest() + 1),
-                step: self.step,
-                matches: 0,
-                misses: 0,
-                lead: 0,
-                chunk_len: SHORT_CHUNK,
-            };
-            let outcome = search.stretches(isa, self.fresh && view.oldest() == view.start());
-            (*finder, *writer) = (search.finder, search.writer);
-            outcome
-        })
-    }
+struct Mark {
+    at: usize,
+    anchor: usize,
+    room: usize,
+    matches: usize,
+    cut_runs: usize,
 }
 
 impl<F: Finder> Search<'_, F> {
-    /// The first position at which no match may start.
-    #[inline(always)]
-    pub(super) fn stop(&self) -> usize {
-        self.view.end() - LAST_MATCH_MARGIN + 1
-    }
-
-    #[inline(always)]
-    fn stretches(&mut self, isa: impl Isa, opening: bool) -> Result<(), Full> {
-        let mut len = if opening { FIRST_REVIEW } else { LONGEST_REVIEW };
-        while self.at < self.stop() {
-            let (first, anchor, room) = (self.at, self.writer.anchor, self.writer.room());
-            let until = self.stop().min(first + len);
-            while self.at < until {
-                if self.at > self.writer.horizon() {
-                    return Err(Full);
-                }
-                self.advance(isa, opening, until)?;
-            }
-            let input = self.at - anchor;
-            // The thresholds are for a search that tries every position, on a stretch of some size.
-            if self.step == 1 && self.at - first >= len && input < 1 << 24 {
-                let output = room - self.writer.room() + self.at - self.writer.anchor;
-                self.finder.review(&self.view, self.at, Yield { input, output, matches: self.matches });
-            }
-            self.matches = 0;
-            len = LONGEST_REVIEW.min(2 * len);
-        }
-        Ok(())
-    }
-
-    /// Searches towards `until` for as long as one loop suits.
-    #[inline(always)]
-    fn advance<I: Isa>(&mut self, isa: I, opening: bool, until: usize) -> Result<(), Full> {
-        // Extending a match backwards reads 8 bytes, which must not cross into external history.
-        let settled = self.view.seam() + WINDOW + if self.view.oldest() < self.view.seam() { 8 } else { 0 };
-        let opening_end = self.view.start() + WINDOW - GROUP;
-        // SAFETY: each loop runs only where the condition that its `Reach` states holds.
-        unsafe {
-            if self.lead > 0 {
-                self.chunk_len = SHORT_CHUNK / 4;
-                let until = if self.at < settled { until.min(settled) } else { until };
-                match I::IS_VECTOR && self.at >= settled {
-                    true => self.long::<Settled, false>(isa, until),
-                    false => self.long::<Anywhere, true>(isa, until),
-                }
-            } else if self.at >= settled {
-                self.with_reach::<Settled, false, I>(isa, until)
-            } else if opening
-                && (I::IS_VECTOR || F::IS_LEVEL_1)
-                && self.stop().min(self.at + self.chunk_len) <= opening_end
-            {
-                self.with_reach::<Opening, false, I>(isa, until.min(opening_end))
-            } else {
-                self.with_reach::<Anywhere, true, I>(isa, until.min(settled))
-            }
-        }
-    }
-
+    /// Searches a whole block with the plain loop, and ends it. Returns false if it does not fit.
+    ///
     /// # Safety
-    /// `R` holds up to `until`, and for the chunk at the current position.
-    #[inline(always)]
-    unsafe fn with_reach<R: Reach, const SPLIT: bool, I: Isa>(&mut self, isa: I, until: usize) -> Result<(), Full> {
+    /// The table is as the search says.
+    #[inline(never)]
+    pub(super) unsafe fn short_block(&mut self) -> bool {
         // SAFETY: the caller's promise is passed on.
+        let outcome = with_isa!(|isa| unsafe { self.plain_up_to(isa, self.stop()) });
+        self.writer.end_block(&self.view, outcome)
+    }
+
+    /// From here on all matches are contiguous with the block, even when extended backwards.
+    #[inline(always)]
+    fn settled(&self) -> usize {
+        self.view.seam() + WINDOW + if self.view.oldest() < self.view.seam() { MAX_BACKWARD + 32 } else { 0 }
+    }
+
+    /// `until` is not past the stop.
+    #[inline(never)]
+    unsafe fn plain_up_to<I: Isa>(&mut self, isa: I, until: usize) -> Result<(), Full> {
+        let is_split = self.view.oldest() < self.view.seam();
+        // SAFETY: each loop runs only where its `Reach` holds.
         unsafe {
-            if self.step > MAX_DENSE_STEP || self.at - self.writer.anchor >= self.finder.patience() * self.step {
-                self.chunk_len = SHORT_CHUNK.min(3 * self.finder.patience());
-                self.in_registers(
-                    isa,
-                    #[inline(always)]
-                    |search| search.sparse::<R, SPLIT>(isa, until),
-                )
-            } else if SPLIT && I::IS_VECTOR && F::IS_LEVEL_1 && self.at >= self.view.oldest() + WINDOW {
-                self.dense::<Settled, true>(isa)
-            } else {
-                self.dense::<R, SPLIT>(isa)
-            }
-        }
-    }
-
-    /// Runs a hot loop on a copy of the search, which the compiler can take apart.
-    #[inline(always)]
-    pub(super) fn in_registers<T>(&mut self, isa: impl Isa, work: impl FnOnce(&mut Self) -> T) -> T {
-        isa.compile(
-            #[inline(always)]
-            || {
-                let mut copy = *self;
-                let outcome = work(&mut copy);
-                (self.writer, self.at, self.matches, self.misses) = (copy.writer, copy.at, copy.matches, copy.misses);
-                self.lead = copy.lead;
-                outcome
-            },
-        )
-    }
-
-    /// Searches a chunk that is hashed ahead.
-    #[inline(always)]
-    unsafe fn dense<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa) -> Result<(), Full> {
-        const { assert!(GROUP + KEY_READS <= LAST_MATCH_MARGIN) };
-        let mut rows = MaybeUninit::uninit();
-        let hashes = Hashes::new(&mut rows, self.at, self.stop().min(self.at + self.chunk_len));
-        self.in_registers(
-            isa,
-            #[inline(always)]
-            // SAFETY: the chunk's keys are in the block by the assertion above, and `R` holds for it.
-            |search| unsafe {
-                search.finder.prepare(isa, &search.view, hashes);
-                while search.at < hashes.end {
-                    let Some(from) = search.next_hit::<R, SPLIT, _>(isa, hashes) else {
-                        continue;
-                    };
-                    let Some(found) = search.measure::<SPLIT>(isa, from) else {
-                        continue;
-                    };
-                    let found = search.finder.settle::<R, SPLIT>(isa, &search.view, hashes, found);
-                    search.take::<SPLIT>(found)?;
+            // Only the assembly gains enough from the rarer reaches.
+            let has_assembly = I::HAS_AVX2 && F::IS_SINGLE;
+            let is_opening = self.entries == Entries::Ordered && !is_split && until < 2 * WINDOW;
+            match self.entries {
+                _ if is_opening && has_assembly && self.view.oldest() == WINDOW => {
+                    self.plain::<CleanOpening, I>(isa, until)
                 }
-                Ok(())
-            },
-        )?;
-        let ended_in_long_match = self.at > hashes.end + SHORT_CHUNK / 2;
-        self.lead = if ended_in_long_match { FIRST_LEAD } else { usize::from(self.is_between_runs()) };
-        self.chunk_len = CHUNK.min(8 * self.chunk_len);
-        self.misses = 0;
-        Ok(())
-    }
-
-    /// Moves to the next position whose candidate repeats it, or else past a group. With an
-    /// acceleration, a group is one position.
-    #[inline(always)]
-    unsafe fn next_hit<R: Reach, const SPLIT: bool, I: Isa>(&mut self, _: I, hashes: Hashes) -> Option<usize> {
-        #[cfg(avx2_path)]
-        if I::HAS_AVX2 {
-            // SAFETY: the vector path proves AVX2 and BMI, and the caller vouches for the rest.
-            let unusual = unsafe { self.run_avx2::<R, SPLIT>(hashes) };
-            if unusual.is_some() || self.at >= hashes.end {
-                return unusual;
+                _ if is_opening && I::IS_PRIMARY => self.plain::<Opening, I>(isa, until),
+                Entries::UnderlaidInOrder if I::IS_PRIMARY && F::IS_SINGLE => self.plain::<Underlaid, I>(isa, until),
+                Entries::Underlaid | Entries::UnderlaidInOrder => self.plain::<Anywhere<true>, I>(isa, until),
+                _ if self.at >= self.settled() && (I::IS_PRIMARY || F::IS_SINGLE) => {
+                    self.plain::<Settled<false>, I>(isa, until)
+                }
+                _ => self.plain::<Anywhere<false>, I>(isa, until),
             }
         }
-        for _ in 0..GROUP {
-            // SAFETY: the group starts in the chunk, so it is prepared and `R` holds for it.
+    }
+}
+
+impl<F: Finder> Scan<'_, F> {
+    /// # Safety
+    /// The table is as the search and `bits` say, and the view has room for a match.
+    #[inline(never)]
+    pub(super) unsafe fn run(&mut self, isa: impl Isa) -> Result<(), Full> {
+        let (view, stop) = (self.search.view, self.search.stop());
+        let is_first_block = self.search.entries == Entries::Ordered
+            && view.oldest() == view.start()
+            && view.start() == WINDOW + usize::from(self.search.table.origin);
+        let (mut reviewed, mut review_len) = (self.mark(), if is_first_block { FIRST_REVIEW } else { LONGEST_REVIEW });
+        let is_accelerated = self.search.pace.is_accelerated();
+        let (mut is_dense, mut plain_len) = (false, SAMPLE);
+        while self.search.at < stop {
+            // Past the horizon, only a match that reaches back can still make room.
+            let horizon = self.search.writer.horizon().saturating_add(MAX_BACKWARD);
+            if self.search.at >= horizon {
+                return Err(Full);
+            }
+            let mark = self.mark();
+            // SAFETY: the caller's promise is passed on.
             unsafe {
-                let from = R::candidate(&self.view, self.at, self.finder.exchange(hashes, self.at));
-                if self.repeats::<SPLIT>(from) {
-                    return Some(self.finder.prefer::<R, SPLIT>(&self.view, self.at, from));
+                if is_dense && let Some(outcome) = self.dense(isa, is_first_block) {
+                    outcome?;
+                    self.search.misses = 0;
+                    plain_len = 2 * SAMPLE;
+                } else {
+                    self.plain(isa, stop.min(if is_accelerated { horizon } else { mark.at + plain_len }))?;
+                    plain_len = LONGEST_PLAIN_STRETCH.min(2 * plain_len);
                 }
             }
-            if self.step > 1 {
-                // Matches come in runs, so the first three positions after one are all tried.
-                self.at += if self.at < self.writer.anchor + 2 { 1 } else { self.step };
-                break;
+            if is_accelerated {
+                continue;
             }
-            self.at += 1;
-        }
-        None
-    }
-
-    /// Tries positions further and further apart: for a great acceleration, or until a match turns up.
-    #[inline(always)]
-    unsafe fn sparse<R: Reach, const SPLIT: bool>(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
-        let until = until.min(self.writer.horizon().saturating_add(1));
-        let is_waiting = self.step <= MAX_DENSE_STEP;
-        // SAFETY: keys before `stop` are in the block, and `R` holds up to `until`.
-        unsafe {
-            while self.at < until {
-                let from = R::candidate(&self.view, self.at, self.finder.exchange_unprepared(&self.view, self.at));
-                if !self.repeats::<SPLIT>(from) {
-                    let growth = match is_waiting {
-                        true => F::stride(self.at - self.writer.anchor, self.misses),
-                        false => self.misses >> SKIP_SHIFT,
-                    };
-                    self.at += if self.misses < 2 { 1 } else { self.step + growth };
-                    self.misses += 1;
-                    continue;
+            is_dense = self.suits_dense(mark);
+            if F::IS_SINGLE && self.search.at - reviewed.at >= review_len && self.search.at < stop {
+                if self.review(reviewed) {
+                    // SAFETY: as above.
+                    unsafe { self.look_closely(isa)? };
                 }
-                let Some(found) = self.measure::<SPLIT>(isa, from) else {
-                    continue;
-                };
-                self.take::<SPLIT>(found)?;
-                self.misses = 0;
-                if is_waiting || self.at >= self.stop() {
-                    break;
-                }
-                self.finder.exchange_unprepared(&self.view, self.at - 2);
+                is_dense = false;
+                plain_len = SAMPLE;
+                (reviewed, review_len) = (self.mark(), LONGEST_REVIEW.min(2 * review_len));
             }
         }
         Ok(())
     }
 
-    #[inline(always)]
-    pub(super) unsafe fn repeats<const SPLIT: bool>(&self, from: usize) -> bool {
-        // SAFETY: `from < at`, and the caller vouches for 4 bytes at each.
-        unsafe { self.view.load32::<SPLIT>(from) == self.view.load32::<false>(self.at) }
+    /// Searches up to `until`, and pauses wherever a faster [`Reach`](super::reach::Reach) ends or begins.
+    #[inline(never)]
+    unsafe fn plain(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
+        let search = &mut self.search;
+        while search.at < until {
+            let pause =
+                [2 * WINDOW - 1, search.settled()].into_iter().filter(|&at| at > search.at).fold(until, usize::min);
+            // SAFETY: the caller's promise is passed on.
+            unsafe { search.plain_up_to(isa, pause)? };
+        }
+        Ok(())
     }
 
-    /// The match of the current position with `from`. If there cannot be one, moves on.
+    /// Searches a chunk, if it is of the first block or has a whole window of history.
     #[inline(always)]
-    pub(super) unsafe fn measure<const SPLIT: bool>(&mut self, isa: impl Isa, from: usize) -> Option<Match> {
-        let (start, offset) = (self.at, self.at - from);
-        if start >= self.stop() || offset == WINDOW {
-            rarely();
-            self.at += 1;
+    unsafe fn dense<I: Isa>(&mut self, isa: I, is_first_block: bool) -> Option<Result<(), Full>> {
+        let search = &mut self.search;
+        let (view, mut until) = (search.view, search.stop().min(search.at + F::CHUNK));
+        let opening_end = view.start() + WINDOW - GROUP - 1;
+        let is_opening = is_first_block && search.at < opening_end;
+        if is_opening {
+            until = until.min(opening_end);
+        } else if search.at < view.oldest() + WINDOW || self.is_young {
             return None;
         }
-        // SAFETY: LAST_MATCH_MARGIN bytes follow `start`.
-        let end = unsafe { self.view.match_end::<SPLIT>(isa, from + MIN_MATCH, start + MIN_MATCH) };
-        Some(Match { start, end, offset })
+        // Extending a match backwards reads 8 bytes, which must not cross the seam unawares.
+        let is_split = view.oldest() < view.seam() && search.at < view.seam() + WINDOW + 8;
+        // SAFETY: each loop runs only where its `Reach` holds.
+        Some(unsafe {
+            if !I::IS_PRIMARY && (is_opening || is_split || !F::IS_SINGLE) {
+                search.dense::<Anywhere<false>>(isa, until)
+            } else if is_opening {
+                let origin = core::mem::take(&mut search.table.origin);
+                if origin > 0 {
+                    table::renumber::<F>(isa, search.table.entries, self.bits, origin, origin);
+                }
+                search.dense::<CleanOpening>(isa, until)
+            } else if is_split {
+                search.dense::<Settled<true>>(isa, until)
+            } else {
+                search.dense::<Settled<false>>(isa, until)
+            }
+        })
     }
 
-    /// Extends a match backwards, writes it, and moves past it.
-    #[inline(always)]
-    pub(super) unsafe fn take<const SPLIT: bool>(&mut self, mut found: Match) -> Result<(), Full> {
-        if found.end > self.view.end() - LAST_LITERALS {
-            rarely();
-            found.end = self.view.end() - LAST_LITERALS;
+    fn mark(&self) -> Mark {
+        let Search { at, writer, matches, cut_runs, .. } = self.search;
+        Mark { at, anchor: writer.anchor, room: writer.room(), matches, cut_runs }
+    }
+
+    /// What the input since `mark` came to.
+    fn yield_since(&self, mark: Mark) -> Yield {
+        let Search { at, writer, matches, .. } = self.search;
+        Yield {
+            input: at - mark.anchor,
+            output: mark.room - writer.room() + at - writer.anchor,
+            matches: matches - mark.matches,
         }
-        self.at = found.end;
-        self.matches += 1;
-        let limit = MAX_BACKWARD.min(found.start - self.writer.anchor);
-        // SAFETY: the match is in the view, and stays after the anchor.
+    }
+
+    fn suits_dense(&self, mark: Mark) -> bool {
+        let spacing = if mark.at < self.search.view.start() + SAMPLE { SAMPLE_SPACING } else { DENSE_SPACING };
+        let stretch = self.yield_since(mark);
+        stretch.matches * spacing >= self.search.at - mark.at
+            && stretch.matches > (self.search.cut_runs - mark.cut_runs) * RUN_RARITY
+            && stretch.output as u64 * 100 >= stretch.input as u64 * DENSE_SIZE_PERCENT as u64
+    }
+
+    /// Lets the key follow what the input since `mark` came to. Returns whether it has changed.
+    fn review(&mut self, mark: Mark) -> bool {
+        let stretch = self.yield_since(mark);
+        let (view, search) = (self.search.view, &mut self.search);
+        let (old_len, is_first) = (self.key.len(), search.at - view.start() < 2 * FIRST_REVIEW);
+        self.key.review(stretch, is_first);
+        if self.key.len() == old_len {
+            return false;
+        }
+        // SAFETY: the table is the same, and the positions before the stop have keys.
         unsafe {
-            found.start -= self.view.equal_before::<SPLIT>(found.start - found.offset, found.start, limit);
-            self.writer.sequence(&self.view, found)
+            search.finder = F::new(self.bits, self.key);
+            // The old key's entries are of no use. Where nothing matched, the time is better saved.
+            if stretch.size_percent() < 99 {
+                let first = view.start().max(search.at - MAX_OFFSET);
+                for at in (first..search.at).step_by(if is_first { 1 } else { 5 }) {
+                    search.finder.exchange::<Opening>(&search.table, &view, OnDemand { end: search.at }, at);
+                }
+            }
         }
+        true
+    }
+
+    /// Probes some positions in a row. Matches between neighbours, which a new key may find, show in no other way.
+    #[inline(never)]
+    unsafe fn look_closely(&mut self, isa: impl Isa) -> Result<(), Full> {
+        let Search { at, misses, matches, .. } = self.search;
+        self.search.misses = misses.min(1 << F::SKIP_SHIFT);
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.plain(isa, self.search.stop().min(at + (1 << F::SKIP_SHIFT)))? };
+        if self.search.matches == matches && misses > 0 {
+            self.search.misses = misses;
+        }
+        Ok(())
     }
 }

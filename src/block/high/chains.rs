@@ -9,12 +9,15 @@ use core::mem::MaybeUninit;
 
 use super::parse::MAX_SEARCHES;
 use super::row::{Row, SPAN, WAYS};
-use crate::block::format::{MAX_OFFSET, WINDOW};
+use crate::block::format::{MAX_OFFSET, MIN_MATCH, WINDOW};
 use crate::raw::{Isa, KEY_READS, KeyHash, View};
 
-const HASH_BITS: u32 = 14;
+/// As many as leave room for the parser in a state of liblz4's size.
+const ROWS: usize = 13824;
 /// Positions are entered ahead of the search, up to a multiple of this.
-const BATCH: usize = MAX_SEARCHES;
+pub(super) const BATCH: usize = MAX_SEARCHES;
+/// They are entered this many at a time, with buffers on the stack.
+const PIECE: usize = BATCH / 2;
 /// As many hashes as one wide comparison takes.
 pub(super) const GROUP: usize = 16;
 /// How far the base lies before a position at least: out of reach even of its oldest history.
@@ -22,7 +25,7 @@ pub(super) const BASE_GAP: usize = 2 * WINDOW;
 
 #[repr(C)]
 pub(super) struct Tables {
-    pub(super) rows: [MaybeUninit<Row>; 1 << HASH_BITS],
+    pub(super) rows: [MaybeUninit<Row>; ROWS],
     /// For each position modulo the window, the distance to its third predecessor, at most 65535.
     pub(super) links: [MaybeUninit<u16>; WINDOW],
 }
@@ -56,6 +59,8 @@ pub(super) struct Underlay<'a> {
     pub(super) end: usize,
     /// From the positions in its rows to those in ours.
     pub(super) shift: i32,
+    /// From our positions to its own.
+    pub(super) lag: usize,
 }
 
 /// [`Tables`] in use for one block.
@@ -70,6 +75,7 @@ pub(super) struct Chains<'a> {
     /// The underlay's links and end, in a form that needs no branch.
     old_links: *const u16,
     old_end: usize,
+    old_lag: usize,
     base: usize,
     entered: usize,
 }
@@ -96,6 +102,38 @@ impl Three {
     pub(super) fn at_least(self, floor: usize) -> Self {
         let [a, b, c] = self.0;
         Self([a.max(floor), b.max(floor), c.max(floor)])
+    }
+}
+
+/// A dictionary's tables, which are only read. They are initialised.
+#[derive(Clone, Copy)]
+pub(super) struct Lookup<'a> {
+    pub(super) tables: &'a Tables,
+    pub(super) base: usize,
+}
+
+impl Lookup<'_> {
+    /// The latest three positions in the row of a key. Those that it lacks are too old.
+    ///
+    /// # Safety
+    /// [`KEY_READS`] bytes are readable at `key`.
+    #[inline(always)]
+    pub(super) unsafe fn first_three(self, key: *const u8) -> Three {
+        // SAFETY: the caller's promise, and a row's number is in the table.
+        let row = unsafe {
+            self.tables
+                .rows
+                .get_unchecked(row_number(KeyHash::<false>::new(MIN_MATCH, 16).one(key) as u16) as usize)
+                .assume_init()
+        };
+        Three([0, 1, 2].map(|way| self.base + row.position(way) as usize))
+    }
+
+    /// The candidates are at least a window past position 0.
+    #[inline(always)]
+    pub(super) fn next_three(self, Three(candidates): Three) -> Three {
+        // SAFETY: the tables are initialised.
+        Three(candidates.map(|at| at - usize::from(unsafe { self.tables.links[at % WINDOW].assume_init() })))
     }
 }
 
@@ -152,6 +190,7 @@ impl<'a> Chains<'a> {
             underlay,
             old_links: underlay.map_or(links, |underlay| underlay.tables.links.as_ptr().cast()),
             old_end: underlay.map_or(0, |underlay| underlay.end),
+            old_lag: underlay.map_or(0, |underlay| underlay.lag),
             base: progress.base(),
             entered: progress.entered as usize,
         }
@@ -191,6 +230,18 @@ impl<'a> Chains<'a> {
         }
     }
 
+    /// Ours, unless that has nothing since the underlay's end.
+    #[inline(always)]
+    unsafe fn row(&self, number: usize) -> Row {
+        // SAFETY: the caller vouches for the number, and the rows are initialised.
+        unsafe {
+            let own = *self.rows.add(number);
+            let Some(underlay) = self.underlay else { return own };
+            let theirs = underlay.tables.rows.get_unchecked(number).assume_init().rebased(underlay.shift);
+            select_unpredictable(own.position(0) >= underlay.end.wrapping_sub(self.base) as u32, own, theirs)
+        }
+    }
+
     /// Whether the position `distance` before `at` is in the same batch.
     #[inline(always)]
     pub(super) fn is_in_batch_before(&self, at: usize, distance: usize) -> bool {
@@ -212,9 +263,11 @@ impl<'a> Chains<'a> {
     #[inline(always)]
     unsafe fn follow<const SPLIT: bool>(&self, at: usize) -> usize {
         debug_assert!(at < self.entered && (SPLIT || at >= self.old_end));
-        let links = select_unpredictable(SPLIT && at < self.old_end, self.old_links, self.links);
+        let is_old = SPLIT && at < self.old_end;
+        let links = select_unpredictable(is_old, self.old_links, self.links);
+        let index = select_unpredictable(is_old, at.wrapping_add(self.old_lag), at) % WINDOW;
         // SAFETY: the index is in the table, and an entered position's link is initialised.
-        at - usize::from(unsafe { *links.add(at % WINDOW) })
+        at - usize::from(unsafe { *links.add(index) })
     }
 
     /// Enters the positions up to `at`, whose key is in the view, and the rest of its batch.
@@ -226,7 +279,7 @@ impl<'a> Chains<'a> {
         if end.wrapping_sub(self.base) > SPAN {
             debug_assert!(self.underlay.is_none());
             // SAFETY: the table has so many rows.
-            unsafe { self.rows.write_bytes(0, 1 << HASH_BITS) };
+            unsafe { self.rows.write_bytes(0, ROWS) };
             (self.base, self.entered) = (at - at % WINDOW - BASE_GAP, 0);
         }
         self.entered = self.entered.max(view.oldest()).max(at.saturating_sub(MAX_OFFSET));
@@ -235,9 +288,9 @@ impl<'a> Chains<'a> {
             || {
                 while self.entered < end {
                     let first = self.entered;
-                    let count = (end - first).min(BATCH - first % BATCH);
+                    let count = (end - first).min(PIECE - first % PIECE);
                     // SAFETY: these positions have their keys in the view, and are of one batch.
-                    unsafe { self.enter_batch(isa, view, first, count) };
+                    unsafe { self.enter_piece(isa, view, first, count) };
                     self.entered += count;
                 }
             },
@@ -246,38 +299,39 @@ impl<'a> Chains<'a> {
 
     /// Three passes, since only the middle one cannot use vectors.
     #[inline(always)]
-    unsafe fn enter_batch(&mut self, isa: impl Isa, view: &View, first: usize, count: usize) {
-        let mut hashes = MaybeUninit::<[u16; BATCH]>::uninit();
-        let mut found = MaybeUninit::<[[u32; BATCH]; 2]>::uninit();
+    unsafe fn enter_piece(&mut self, isa: impl Isa, view: &View, first: usize, count: usize) {
+        let mut hashes = MaybeUninit::<[u16; PIECE]>::uninit();
+        let mut found = MaybeUninit::<[[u32; PIECE]; 2]>::uninit();
         let (hashes, found) = (hashes.as_mut_ptr().cast::<u16>(), found.as_mut_ptr().cast::<u32>());
-        let (hash, rows, start) = (KeyHash::thorough(HASH_BITS), self.rows, (first - self.base) as u32);
-        // SAFETY: `count <= BATCH` entries of each buffer are written before they are read, and a
+        let (hash, rows, start) = (KeyHash::<false>::new(MIN_MATCH, 16), self.rows, (first - self.base) as u32);
+        // SAFETY: `count <= PIECE` entries of each buffer are written before they are read, and a
         // hash indexes the initialised rows.
         unsafe {
             match view.unbroken::<true>(first, count - 1 + KEY_READS) {
                 Some(keys) => hash.many(isa, keys, hashes, count),
                 None => (0..count).for_each(|index| {
-                    *hashes.add(index) = hash.one(view.load64::<true>(first + index).to_le_bytes().as_ptr());
+                    *hashes.add(index) = hash.one(view.load64::<true>(first + index).to_le_bytes().as_ptr()) as u16;
                 }),
             }
-            if let Some(underlay) = self.underlay {
-                let end = underlay.end.wrapping_sub(self.base) as u32;
-                for index in 0..count {
-                    let hash = usize::from(*hashes.add(index));
-                    let (own, theirs) = (*rows.add(hash), underlay.tables.rows.get_unchecked(hash).assume_init());
-                    *rows.add(hash) = select_unpredictable(own.position(0) >= end, own, theirs.rebased(underlay.shift));
-                }
+            (0..count).for_each(|index| *hashes.add(index) = row_number(*hashes.add(index)));
+            if self.underlay.is_some() {
+                (0..count).map(|index| usize::from(*hashes.add(index))).for_each(|row| *rows.add(row) = self.row(row));
             }
             push_all(isa, rows, hashes, start, count, |index, row| {
-                [*found.add(index), *found.add(BATCH + index)] = row.halves()
+                [*found.add(index), *found.add(PIECE + index)] = row.halves()
             });
             let (nearest, links) = (self.nearest.add(first % BATCH), self.links.add(first % WINDOW));
             for index in 0..count {
                 [*nearest.add(index), *nearest.add(BATCH + index), *links.add(index)] =
-                    Row::distances([*found.add(index), *found.add(BATCH + index)], start + index as u32);
+                    Row::distances([*found.add(index), *found.add(PIECE + index)], start + index as u32);
             }
         }
     }
+}
+
+#[inline(always)]
+fn row_number(hash: u16) -> u16 {
+    ((u32::from(hash) * ROWS as u32) >> 16) as u16
 }
 
 /// Whether a group of hashes is that of a run. Entered one by one, each would wait for the store of the last.

@@ -95,7 +95,7 @@ impl Search<'_> {
 
     /// Tries the nearest of the next three candidates that passes the sieve.
     #[inline(always)]
-    pub(super) unsafe fn glance<const SPLIT: bool>(&self, isa: impl Isa, best: &mut Best, first: Three) {
+    pub(super) unsafe fn try_next_three<const SPLIT: bool>(&self, isa: impl Isa, best: &mut Best, first: Three) {
         // SAFETY: all six candidates are kept from the floor on.
         unsafe {
             let Some(sieve) = self.sieve::<SPLIT>(*best, 0, first.last()) else { return };

@@ -14,6 +14,26 @@ pub(super) enum Style {
     Exhaustive,
 }
 
+/// The settings of a level. [`Effort`] explains them.
+#[derive(Clone, Copy)]
+struct Level(Style, usize, usize, usize, usize, usize, isize);
+
+#[rustfmt::skip]
+const LEVELS: [Level; 10] = [
+    //                              depth           least   credit   probes
+    //    style               least first  most     gain  per byte  per hit     level
+    Level(Style::Quick,          1,    1,    1,       0,       1,      24), //  3
+    Level(Style::Careful,        1,    1,    1,       0,       2,      24), //  4
+    Level(Style::Careful,        2,    2,    8,     120,       3,      32), //  5
+    Level(Style::Careful,        2,    4,   16,      50,       4,      48), //  6
+    Level(Style::Careful,        4,    8,   32,      30,       6,      64), //  7
+    Level(Style::Careful,        4,   16,   64,      15,       8,      64), //  8
+    Level(Style::Careful,        4,   16,  128,       4,      24,      64), //  9
+    Level(Style::Exhaustive,    32,   32,   32,       0,      12,       4), // 10
+    Level(Style::Exhaustive,   128,  128,  128,       0,      16,       6), // 11
+    Level(Style::Exhaustive,  2048, 2048, 2048,       0,      36,       8), // 12
+];
+
 /// How many steps a search may take. A step visits three candidates.
 ///
 /// Depth pays on some data and not at all on other, so it follows what the second half of the
@@ -37,8 +57,8 @@ pub(super) struct Effort {
     gain: usize,
     /// How many more times to look past first candidates that have no match, and what a match there
     /// adds to that. It is rare unless other keys crowd the rows.
-    gambles: isize,
-    winnings: isize,
+    deep_probes: isize,
+    probes_per_hit: isize,
     /// Input since the last review, and how much the next one waits for.
     progress: usize,
     period: usize,
@@ -55,29 +75,19 @@ const RETRY_AFTER: u32 = 7;
 /// Credit is saved up for this much input at most.
 const SAVINGS: usize = 16 << 10;
 const SMALL_BLOCK_CREDIT: usize = 12;
-/// Input earns a gamble for so many bytes.
-const BYTES_PER_GAMBLE: usize = 64;
-const MAX_GAMBLES: isize = 1024;
+/// Input earns a deep probe for so many bytes.
+const BYTES_PER_DEEP_PROBE: usize = 64;
+const FIRST_DEEP_PROBES: isize = 8;
+const MAX_DEEP_PROBES: isize = 1024;
 
 impl Effort {
     pub(super) fn for_level(level: i32, favors_decoding: bool) -> Self {
-        use Style::*;
-        let (style, min_depth, depth, max_depth, min_gain, credit_per_byte, winnings) = match level {
-            ..=3 => (Quick, 1, 1, 1, 0, 1, 24),
-            4 => (Careful, 1, 1, 1, 0, 2, 24),
-            5 => (Careful, 2, 2, 8, 120, 3, 32),
-            6 => (Careful, 2, 4, 16, 50, 4, 48),
-            7 => (Careful, 4, 8, 32, 30, 6, 64),
-            8 => (Careful, 4, 16, 64, 15, 8, 64),
-            9 => (Careful, 4, 16, 128, 4, 12, 64),
-            10 => (Exhaustive, 32, 32, 32, 0, 12, 4),
-            11 => (Exhaustive, 128, 128, 128, 0, 16, 6),
-            _ => (Exhaustive, 2048, 2048, 2048, 0, 36, 8),
-        };
+        let Level(style, min_depth, depth, max_depth, min_gain, credit_per_byte, probes_per_hit) =
+            LEVELS[level.clamp(3, MAX_LEVEL) as usize - 3];
         Self {
             style,
-            favors_decoding: favors_decoding && style == Exhaustive,
-            overlap: OVERLAP + usize::from(style == Exhaustive),
+            favors_decoding: favors_decoding && style == Style::Exhaustive,
+            overlap: OVERLAP + usize::from(style == Style::Exhaustive),
             depth,
             min_depth,
             max_depth,
@@ -86,8 +96,8 @@ impl Effort {
             credit: credit_per_byte * FIRST_PERIOD,
             late_steps: 0,
             gain: 0,
-            gambles: 0,
-            winnings: winnings as isize,
+            deep_probes: FIRST_DEEP_PROBES,
+            probes_per_hit,
             progress: 0,
             period: FIRST_PERIOD,
             wait: 0,
@@ -105,6 +115,11 @@ impl Effort {
         }
     }
 
+    /// A short block after a dictionary ends before the first review, and its few searches can go deep.
+    pub(super) fn for_message(self) -> Self {
+        Self { depth: self.depth.max(self.max_depth / 3), ..self.for_small_block() }
+    }
+
     /// The credit for the next search. It gets only a part, so that a shortage is spread evenly.
     #[inline(always)]
     pub(super) fn share(&self) -> usize {
@@ -113,7 +128,7 @@ impl Effort {
 
     /// Whether half of the credit that can be saved is there.
     #[inline(always)]
-    pub(super) fn is_well_off(&self) -> bool {
+    pub(super) fn has_spare_credit(&self) -> bool {
         self.credit >= SAVINGS / 2 * self.credit_per_byte
     }
 
@@ -134,27 +149,33 @@ impl Effort {
 
     /// Whether to look further at a position whose first candidates have no match.
     #[inline(always)]
-    pub(super) fn can_gamble(&self) -> bool {
-        self.gambles > 0
+    pub(super) fn can_probe_deeper(&self) -> bool {
+        self.deep_probes > 0
     }
 
     #[inline(always)]
-    pub(super) fn settle_gamble(&mut self, has_won: bool) {
-        self.gambles += if has_won { self.winnings } else { -1 };
+    pub(super) fn count_deep_probe(&mut self, is_hit: bool) {
+        self.deep_probes += if is_hit { self.probes_per_hit } else { -1 };
     }
 
     /// Takes over what a search has changed in its copy.
     #[inline(always)]
     pub(super) fn take_accounts(&mut self, copy: &Self) {
-        (self.credit, self.gambles) = (copy.credit, copy.gambles);
+        (self.credit, self.deep_probes) = (copy.credit, copy.deep_probes);
         (self.late_steps, self.gain) = (copy.late_steps, copy.gain);
+    }
+
+    /// Adds the credit for `len` bytes of input.
+    #[inline(always)]
+    pub(super) fn earn(&mut self, len: usize) {
+        self.credit = (self.credit + len * self.credit_per_byte).min(SAVINGS * self.credit_per_byte);
     }
 
     /// Hears that the search has moved on by `len` bytes.
     pub(super) fn advance(&mut self, len: usize) {
         let len = len.min(SAVINGS);
-        self.credit = (self.credit + len * self.credit_per_byte).min(SAVINGS * self.credit_per_byte);
-        self.gambles = (self.gambles + (len / BYTES_PER_GAMBLE) as isize).min(MAX_GAMBLES);
+        self.earn(len);
+        self.deep_probes = (self.deep_probes + (len / BYTES_PER_DEEP_PROBE) as isize).min(MAX_DEEP_PROBES);
         self.progress += len;
         if self.progress < self.period {
             return;

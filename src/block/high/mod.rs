@@ -4,31 +4,31 @@ mod best;
 mod chains;
 mod deep;
 mod effort;
+mod message;
 mod parse;
 mod row;
 mod search;
 mod small;
 mod styles;
 
-use core::mem::MaybeUninit;
+use core::mem::{MaybeUninit, offset_of};
 
-use super::fast::DoubleTable;
+use super::fast::{self, Indexing, Level2};
 use super::format::WINDOW;
 use super::writer::{Overflow, Writer};
-use crate::raw::{Input, KEY_READS, Output, Window, with_isa};
-use chains::{BASE_GAP, Chains, Nearest, Progress, Tables, Underlay};
+use crate::raw::{Input, Isa, KEY_READS, Output, View, Window, with_isa};
+use chains::{BASE_GAP, BATCH, Chains, Lookup, Nearest, Progress, Tables, Underlay};
 use effort::Effort;
 pub(crate) use effort::{DEFAULT_LEVEL, MAX_LEVEL, MIN_LEVEL};
+use parse::Nodes;
 use row::{Row, SPAN};
 use search::Search;
 
-/// The size of level 2's long table, unless a lone block needs less.
-const DOUBLE_BITS: u32 = 15;
 /// An attached dictionary is out of reach after this much input, and the rows keep their base until then.
 const UNDERLAY_LIFE: usize = 4 * WINDOW;
 /// Past this position the numbering starts over, so that the largest block still fits in 32 bits.
 const LAST_POSITION: usize = 1 << 30;
-/// A match is not extended further backwards than this.
+/// A search does not extend a match further backwards than this.
 const MAX_BACKWARD: usize = 1024;
 /// Offsets below this make a decoder repeat a pattern, which is slower than a copy.
 const FAST_OFFSET: usize = 8;
@@ -48,9 +48,18 @@ pub(crate) fn effective_level(level: i32) -> i32 {
 /// What the tables hold. It is a byte and not an enum, since the memory is the caller's.
 mod layout {
     pub(super) const UNINITIALISED: u8 = 0;
-    /// Level 2's two tables, in place of the links.
+    /// Level 2's encoder, in place of the rows.
     pub(super) const DOUBLE: u8 = 1;
     pub(super) const CHAINS: u8 = 2;
+}
+
+/// Where a stream stands, as a byte for the same reason.
+mod stage {
+    /// The tables have nothing of it.
+    pub(super) const FRESH: u8 = 0;
+    /// A dictionary has been loaded or attached, and no block has followed.
+    pub(super) const AFTER_DICTIONARY: u8 = 1;
+    pub(super) const RUNNING: u8 = 2;
 }
 
 /// The state of a stream of blocks. All zeros is a fresh one.
@@ -60,21 +69,21 @@ mod layout {
 #[repr(C)]
 pub(crate) struct Encoder {
     tables: Tables,
+    nodes: Nodes,
     /// The position of the next block. Every entry is below it.
     position: u32,
     /// Where an attached dictionary's chains end, or 0.
     underlay_end: u32,
     progress: Progress,
     layout: u8,
-    /// 1 from a reset until the tables have history.
-    is_fresh: u8,
+    stage: u8,
 }
 
 impl Encoder {
     /// Makes a fresh encoder without touching its tables.
     pub(crate) fn init(memory: &mut MaybeUninit<Self>) -> &mut Self {
-        let tables = size_of::<Tables>();
-        // SAFETY: the tables come first and may be uninitialised, and the rest is integers.
+        let tables = offset_of!(Self, position);
+        // SAFETY: the tables and the nodes come first and may be uninitialised, and the rest is integers.
         unsafe {
             memory.as_mut_ptr().cast::<u8>().add(tables).write_bytes(0, size_of::<Self>() - tables);
             memory.assume_init_mut()
@@ -83,30 +92,25 @@ impl Encoder {
 
     /// Starts a new stream. Chains are not cleared but left behind.
     pub(crate) fn reset(&mut self) {
-        if self.layout != layout::CHAINS {
-            (self.layout, self.underlay_end) = (layout::UNINITIALISED, 0);
-        } else if self.is_fresh == 0 {
-            self.forget(0);
-            self.is_fresh = 1;
+        if self.layout == layout::DOUBLE {
+            // SAFETY: just checked.
+            unsafe { self.level_2() }.reset();
         }
+        self.stage = stage::FRESH;
     }
 
     /// Starts a stream whose history is `dictionary`, and indexes that for `level`.
     pub(crate) fn load(&mut self, dictionary: Input, level: i32) {
         self.reset();
-        self.choose_layout(effective_level(level), DOUBLE_BITS);
+        self.choose_layout(effective_level(level));
         let view = Window::without_history(dictionary.last(WINDOW)).view(self.position as usize, 0);
         if self.layout == layout::DOUBLE {
-            // SAFETY: choosing this layout has cleared the tables.
-            unsafe { DoubleTable::new(&mut self.tables.links, DOUBLE_BITS) }.index(&view);
-        } else if view.end() - view.start() >= KEY_READS {
-            let mut nearest = Nearest::uninit();
-            // SAFETY: choosing this layout has cleared the rows, and nothing is entered.
-            let mut chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, None) };
-            with_isa!(|isa| chains.enter_through(isa, &view, view.end() - KEY_READS));
-            self.progress = chains.progress();
+            // SAFETY: just checked.
+            unsafe { self.level_2() }.load(dictionary, Indexing::Thorough);
+        } else {
+            self.enter(view);
         }
-        (self.position, self.is_fresh) = (view.end() as u32, 0);
+        (self.position, self.stage) = (view.end() as u32, stage::AFTER_DICTIONARY);
     }
 
     /// Starts a stream whose history is what `dictionary` has loaded, with the same results as
@@ -115,38 +119,36 @@ impl Encoder {
         self.reset();
         let wants_double = effective_level(level) <= MIN_LEVEL;
         let unentered = dictionary.position.wrapping_sub(dictionary.progress.entered);
-        let can_underlay =
-            dictionary.layout == layout::CHAINS && dictionary.underlay_end == 0 && (unentered as usize) < KEY_READS;
+        let can_underlay = dictionary.layout == layout::CHAINS
+            && dictionary.stage == stage::AFTER_DICTIONARY
+            && dictionary.underlay_end == 0
+            && (unentered as usize) < KEY_READS;
         if dictionary.layout == layout::DOUBLE && wants_double {
-            for range in DoubleTable::used(DOUBLE_BITS) {
-                self.tables.links[range.clone()].copy_from_slice(&dictionary.tables.links[range]);
+            self.choose_layout(MIN_LEVEL);
+        } else if can_underlay {
+            if self.layout != layout::CHAINS {
+                self.choose_layout(MAX_LEVEL);
             }
-            (self.layout, self.position) = (layout::DOUBLE, dictionary.position);
-        } else if can_underlay || (dictionary.layout != layout::UNINITIALISED && !wants_double) {
-            self.choose_layout(MAX_LEVEL, DOUBLE_BITS);
+            // Older entries are told from this stream's by the underlay's end, so no gap is needed.
+            self.move_on(
+                (self.position as usize + KEY_READS).next_multiple_of(BATCH) + dictionary.position as usize % BATCH,
+            );
+            self.underlay_end = self.position - unentered;
+            self.progress.entered = self.underlay_end;
+        } else if dictionary.layout != layout::UNINITIALISED && !wants_double {
+            // The first block enters the dictionary, in the batches that loading it would have.
+            self.choose_layout(MAX_LEVEL);
             self.forget(dictionary.position as usize);
-            // Otherwise the first block enters the dictionary, in the batches that loading it would have.
-            if can_underlay {
-                self.underlay_end = self.position - unentered;
-                self.progress.entered = self.underlay_end;
-            }
         } else {
             return;
         }
-        self.is_fresh = 0;
+        self.stage = stage::AFTER_DICTIONARY;
     }
 
     /// Compresses a block that has no history, with tables no larger than it needs.
     pub(crate) fn compress_alone(&mut self, block: Input, output: &mut Output, settings: Settings) -> Option<usize> {
-        let bits = (block.len().max(256).next_power_of_two().ilog2() + 2).min(DOUBLE_BITS);
-        if bits == DOUBLE_BITS || effective_level(settings.level) > MIN_LEVEL {
-            self.reset();
-            return self.compress(Window::without_history(block), output, settings, None);
-        }
-        self.layout = layout::UNINITIALISED;
-        let consumed = self.compress_with_bits(Window::without_history(block), output, settings, None, bits);
-        self.layout = layout::UNINITIALISED;
-        consumed
+        self.reset();
+        self.compress(Window::without_history(block), output, settings, None)
     }
 
     /// Compresses the next block of the stream, and returns how much of it the output holds.
@@ -158,37 +160,34 @@ impl Encoder {
         settings: Settings,
         attached: Option<&Self>,
     ) -> Option<usize> {
-        self.compress_with_bits(window, output, settings, attached, DOUBLE_BITS)
-    }
-
-    fn compress_with_bits(
-        &mut self,
-        window: Window,
-        output: &mut Output,
-        settings: Settings,
-        attached: Option<&Self>,
-        bits: u32,
-    ) -> Option<usize> {
         let level = effective_level(settings.level);
         if level > MIN_LEVEL && !window.has_history() && window.block().len() <= small::MAX_LEN {
             // The chains stay empty. If another block follows, this one is entered as its history.
             self.reset();
             let block = settings.overflow.reachable(window, output)?.block();
             let effort = Effort::for_level(level, settings.favor_decoding).for_small_block();
-            return small::compress(block, output, settings.overflow, effort, &mut self.tables.links);
+            return small::compress(block, output, settings.overflow, effort, &mut self.tables.links, &mut self.nodes);
         }
-        self.choose_layout(level, bits);
+        self.choose_layout(level);
+        let follows_dictionary = core::mem::replace(&mut self.stage, stage::RUNNING) == stage::AFTER_DICTIONARY;
+        if self.layout == layout::DOUBLE {
+            return self.compress_at_level_2(window, output, settings.overflow, attached);
+        }
         let underlay = self.underlay(attached);
         let (start, len) = (self.position as usize, window.block().len());
-        let consumed = settings.overflow.reachable(window, output).and_then(|window| match self.layout {
-            layout::DOUBLE => self.compress_double(window, output, settings.overflow, bits),
-            _ => self.compress_chained(window, output, Settings { level, ..settings }, underlay),
+        let settings = Settings { level, ..settings };
+        let consumed = settings.overflow.reachable(window, output).and_then(|window| {
+            // An attached dictionary whose chains are no underlay is entered as history, and then counts as loaded.
+            let is_one_piece = window.history().iter().any(|part| part.is_empty());
+            if follows_dictionary
+                && window.block().len() <= message::MAX_LEN
+                && is_one_piece
+                && window.history_len() >= KEY_READS
+            {
+                return self.compress_message(window, output, settings, attached.filter(|_| underlay.is_some()));
+            }
+            self.compress_chained(window, output, settings, underlay)
         });
-        self.is_fresh = 0;
-        if self.layout == layout::DOUBLE {
-            self.position = (WINDOW + (start + consumed.unwrap_or(len)) % WINDOW) as u32;
-            return consumed;
-        }
         self.position = (start + len.min(super::MAX_INPUT)) as u32;
         if consumed.is_some_and(|consumed| consumed < len) || self.position as usize > LAST_POSITION {
             self.forget(start + consumed.unwrap_or(len));
@@ -196,10 +195,36 @@ impl Encoder {
         consumed
     }
 
-    fn compress_double(&mut self, window: Window, output: &mut Output, overflow: Overflow, bits: u32) -> Option<usize> {
-        let view = window.view(self.position as usize, WINDOW);
-        // SAFETY: this layout has initialised tables, which are all 0 while the stream is fresh.
-        unsafe { DoubleTable::new(&mut self.tables.links, bits).compress(view, output, overflow, self.is_fresh != 0) }
+    /// # Safety
+    /// The layout is level 2's.
+    #[inline(always)]
+    unsafe fn level_2(&mut self) -> &mut Level2 {
+        // SAFETY: choosing that layout has initialised it.
+        unsafe { self.level_2_memory().assume_init_mut() }
+    }
+
+    #[inline(always)]
+    fn level_2_memory(&mut self) -> &mut MaybeUninit<Level2> {
+        const { assert!(size_of::<Level2>() <= offset_of!(Tables, links) && align_of::<Level2>() <= align_of::<Self>()) };
+        // SAFETY: it fits in the rows, which come first and may hold anything.
+        unsafe { &mut *(&raw mut self.tables).cast() }
+    }
+
+    /// The layout is level 2's.
+    #[inline(never)]
+    fn compress_at_level_2(
+        &mut self,
+        window: Window,
+        output: &mut Output,
+        overflow: Overflow,
+        attached: Option<&Self>,
+    ) -> Option<usize> {
+        // SAFETY: both layouts are level 2's.
+        unsafe {
+            let attached = attached.filter(|other| other.layout == layout::DOUBLE);
+            let dictionary = attached.map(|other| &*(&raw const other.tables).cast());
+            self.level_2().compress(window, output, fast::Settings { acceleration: 1, overflow }, dictionary)
+        }
     }
 
     /// Not inlined, so that its parser is not on the stack under that of a small block.
@@ -212,19 +237,56 @@ impl Encoder {
         underlay: Option<Underlay>,
     ) -> Option<usize> {
         let view = window.view(self.position as usize, WINDOW);
-        let mut nearest = Nearest::uninit();
+        let (mut nearest, effort) = (Nearest::uninit(), Effort::for_level(settings.level, settings.favor_decoding));
         // SAFETY: this layout has initialised tables, and so has the underlay's. Earlier blocks have
         // entered only their own positions.
         let chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, underlay) };
-        let mut search = Search::new(view, chains, Effort::for_level(settings.level, settings.favor_decoding));
+        let mut search = Search::new(view, chains, effort);
         let consumed = Writer::write_block(&view, output, settings.overflow, |writer| {
-            with_isa!(|isa| {
-                // SAFETY: the writer is made for this view.
-                unsafe { search.run(isa, writer) }
-            })
+            // SAFETY: the writer is made for this view.
+            with_isa!(|isa| unsafe { search.run(isa, &mut self.nodes, writer) })
         });
         self.progress = search.chains.progress();
         consumed
+    }
+
+    /// The window's history is what `underlay` has loaded, or else this encoder, and in one piece of at least a key.
+    #[inline(never)]
+    fn compress_message(
+        &mut self,
+        window: Window,
+        output: &mut Output,
+        settings: Settings,
+        underlay: Option<&Self>,
+    ) -> Option<usize> {
+        if underlay.is_none() {
+            self.enter(window.cut_block(0).view(self.position as usize, WINDOW));
+        }
+        let (tables, progress, position) = match underlay {
+            Some(other) => (&other.tables, other.progress, other.position),
+            None => (&self.tables, self.progress, self.position),
+        };
+        let (view, dictionary) = (window.view(position as usize, WINDOW), Lookup { tables, base: progress.base() });
+        let effort = Effort::for_level(settings.level, settings.favor_decoding).for_message();
+        Writer::write_block(&view, output, settings.overflow, |writer| {
+            with_isa!(|isa| isa.compile(
+                #[inline(always)]
+                // SAFETY: the block is short, the chains end a key before it, and the writer is made for this view.
+                || unsafe { message::search(isa, view, dictionary, effort, &mut self.nodes, writer) }
+            ))
+        })
+    }
+
+    /// Enters what is missing of `view` in the chains, which have no underlay.
+    #[inline(never)]
+    fn enter(&mut self, view: View) {
+        if view.end() >= KEY_READS + view.oldest().max(self.progress.entered as usize) {
+            let mut nearest = Nearest::uninit();
+            // SAFETY: this layout has initialised tables.
+            let mut chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, None) };
+            with_isa!(|isa| chains.enter_through(isa, &view, view.end() - KEY_READS));
+            self.progress = chains.progress();
+        }
     }
 
     /// The attached dictionary's chains, for as long as a match can reach them. If they are gone
@@ -244,44 +306,46 @@ impl Encoder {
         usable.map(|other| Underlay {
             tables: &other.tables,
             end,
+            lag: (other.progress.entered as usize).wrapping_sub(end),
             shift: end_in_rows(self.underlay_end, self.progress)
                 .wrapping_sub(end_in_rows(other.progress.entered, other.progress)),
         })
     }
 
     /// Makes the tables fit for `level`. Chains serve every level, so a stream that has them keeps them.
-    fn choose_layout(&mut self, level: i32, bits: u32) {
-        let has_history = self.is_fresh == 0;
+    fn choose_layout(&mut self, level: i32) {
+        let has_history = self.stage != stage::FRESH;
         match (self.layout, level <= MIN_LEVEL) {
-            (layout::CHAINS, false) | (layout::DOUBLE, true) => return,
-            (layout::CHAINS, true) if has_history => return,
+            (layout::DOUBLE, true) => return,
+            (layout::CHAINS, _) if has_history => return,
+            (layout::CHAINS, false) => return self.forget(0),
             (_, true) => {
-                for range in DoubleTable::used(bits) {
-                    self.tables.links[range].fill(MaybeUninit::new(0));
-                }
+                Level2::init(self.level_2_memory());
                 self.layout = layout::DOUBLE;
             }
             (_, false) => {
                 self.tables.rows.fill(MaybeUninit::new(Row::EMPTY));
-                self.tables.links.fill(MaybeUninit::new(0));
                 self.layout = layout::CHAINS;
             }
         }
-        self.is_fresh = 1;
-        self.position = if self.layout == layout::CHAINS { BASE_GAP } else { WINDOW } as u32;
+        self.stage = stage::FRESH;
+        self.position = BASE_GAP as u32;
         (self.progress, self.underlay_end) = (Progress::NONE, 0);
     }
 
     /// Empties the chains by moving on to a position, congruent to `phase`, that is out of reach
     /// of all their entries even from the oldest history.
     fn forget(&mut self, phase: usize) {
-        let mut position = (self.position as usize).next_multiple_of(WINDOW);
-        let in_rows = position.wrapping_sub(self.progress.base());
-        if position > LAST_POSITION || in_rows > SPAN - BASE_GAP - WINDOW - UNDERLAY_LIFE {
-            self.tables.rows.fill(MaybeUninit::new(Row::EMPTY));
-            (position, self.progress) = (0, Progress::NONE);
-        }
-        self.position = (position + BASE_GAP + phase % WINDOW) as u32;
+        self.move_on((self.position as usize).next_multiple_of(BATCH) + BASE_GAP + phase % BATCH);
         (self.progress.entered, self.underlay_end) = (0, 0);
+    }
+
+    /// Goes to `position`, or with empty rows to one of the same phase, if they could not last for an underlay's life.
+    fn move_on(&mut self, mut position: usize) {
+        if position > LAST_POSITION || position.wrapping_sub(self.progress.base()) > SPAN - UNDERLAY_LIFE {
+            self.tables.rows.fill(MaybeUninit::new(Row::EMPTY));
+            (position, self.progress) = (BASE_GAP + position % BATCH, Progress::NONE);
+        }
+        self.position = position as u32;
     }
 }

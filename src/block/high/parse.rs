@@ -9,19 +9,22 @@ use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
-use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match};
+use super::MAX_BACKWARD;
+use crate::block::format::{self, EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match};
 use crate::block::writer::{Full, Writer};
 use crate::raw::{Isa, View, rarely};
 
-const CAPACITY: usize = 2048;
-/// How many searches may offer two matches each after [`Parser::has_room`].
+const CAPACITY: usize = 1280;
+/// How many searches [`Nodes`] have room for, with some nodes left for the path so far.
 pub(super) const MAX_SEARCHES: usize = 512;
 /// The node for what has been written. Those below it only save `offer` a bounds check.
 const ROOT: usize = 3;
-/// The longest match without a length byte.
-const SHORT_MATCH: u32 = (MIN_MATCH + EXTENDED - 1) as u32;
+const SHORT_MATCH: u32 = format::SHORT_MATCH as u32;
 /// A token and an offset.
 const MATCH_COST: u32 = 3;
+
+/// The parser's memory. It is too large for a fiber's stack, so it is part of the state.
+pub(super) type Nodes = [MaybeUninit<Node>; CAPACITY];
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Node {
@@ -35,9 +38,10 @@ pub(super) struct Node {
     link: u16,
 }
 
-/// The nodes up to `top` are initialised, and `ROOT <= top < CAPACITY - 1`.
+/// The nodes up to `top` are initialised, and `ROOT <= top < capacity - 1`.
 pub(super) struct Parser<'a> {
     nodes: *mut Node,
+    capacity: usize,
     top: usize,
     last_start: u32,
     match_cost: u32,
@@ -55,16 +59,12 @@ impl Node {
 }
 
 impl<'a> Parser<'a> {
-    #[inline(always)]
-    pub(super) fn storage() -> MaybeUninit<[Node; CAPACITY]> {
-        MaybeUninit::uninit()
-    }
-
     /// With `favor_decoding`, a match costs a byte more, for the time that a sequence takes.
     #[inline(always)]
-    pub(super) fn new(storage: &'a mut MaybeUninit<[Node; CAPACITY]>, view: &View, favor_decoding: bool) -> Self {
+    pub(super) fn new(storage: &'a mut [MaybeUninit<Node>], view: &View, favor_decoding: bool) -> Self {
         let mut parser = Self {
             nodes: storage.as_mut_ptr().cast(),
+            capacity: storage.len(),
             top: ROOT,
             last_start: (view.end() - LAST_MATCH_MARGIN) as u32,
             match_cost: MATCH_COST + u32::from(favor_decoding),
@@ -101,9 +101,10 @@ impl<'a> Parser<'a> {
         unsafe { *self.nodes.add(index) }
     }
 
+    /// Whether so many searches may offer two matches each.
     #[inline(always)]
-    pub(super) fn has_room(&self) -> bool {
-        self.top + 2 * MAX_SEARCHES + 1 < CAPACITY
+    pub(super) fn has_room(&self, searches: usize) -> bool {
+        self.top + 2 * searches + 1 < self.capacity
     }
 
     /// Whether the path so far, and literals from it up to `at`, overflow an output to be cut.
@@ -131,7 +132,7 @@ impl<'a> Parser<'a> {
     /// Takes a match that ends no sooner than any before it, and has a start where a match may.
     ///
     /// # Safety
-    /// It is from one of at most [`MAX_SEARCHES`] since the parser last had room.
+    /// It is from one of the searches that the parser last had room for.
     #[inline(always)]
     pub(super) unsafe fn offer<const THOROUGH: bool>(&mut self, found: Match) {
         let earliest = (found.start as u32).max(self.node(ROOT).end);
@@ -175,7 +176,7 @@ impl<'a> Parser<'a> {
             rarely();
             return;
         }
-        debug_assert!(self.top + 1 < CAPACITY);
+        debug_assert!(self.top + 1 < self.capacity);
         self.push::<THOROUGH>(new);
     }
 
@@ -242,8 +243,20 @@ impl<'a> Parser<'a> {
                 let mut outcome = Ok(());
                 while next != ROOT && outcome.is_ok() {
                     let node = self.node(next);
-                    let found =
+                    let mut found =
                         Match { start: node.start as usize, end: node.end as usize, offset: node.offset.into() };
+                    if found.len() >= MAX_BACKWARD {
+                        rarely();
+                        // SAFETY: the match is in the view.
+                        found.start -= unsafe {
+                            view.equal_far_before(
+                                isa,
+                                found.start - found.offset,
+                                found.start,
+                                found.start - copy.anchor,
+                            )
+                        };
+                    }
                     // SAFETY: `offer` has kept the matches in order, long enough and within the rules.
                     outcome = unsafe { copy.sequence(&view, found) };
                     next = node.link.into();

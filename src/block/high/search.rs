@@ -10,7 +10,7 @@ use core::hint::select_unpredictable;
 use super::best::Best;
 use super::chains::{Chains, Three};
 use super::effort::{Effort, Style};
-use super::parse::Parser;
+use super::parse::{MAX_SEARCHES, Nodes, Parser};
 use super::{FAST_OFFSET, MAX_BACKWARD};
 use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, Match};
 use crate::block::writer::{Full, Writer};
@@ -52,12 +52,11 @@ impl<'a> Search<'a> {
     /// # Safety
     /// `writer` was made for this view, which has room for a match.
     #[inline(always)]
-    pub(super) unsafe fn run(&mut self, isa: impl Isa, writer: &mut Writer) -> Result<(), Full> {
+    pub(super) unsafe fn run(&mut self, isa: impl Isa, nodes: &mut Nodes, writer: &mut Writer) -> Result<(), Full> {
         // The search lets go of external history once it is past it, but earlier matches still wait.
         let view = self.view;
         let stop = view.end() - LAST_MATCH_MARGIN + 1;
-        let mut nodes = Parser::storage();
-        let mut parser = Parser::new(&mut nodes, &self.view, self.effort.favors_decoding);
+        let mut parser = Parser::new(nodes, &self.view, self.effort.favors_decoding);
         // Once an output that is to be cut overflows, a match may still reach back and make room.
         let mut last_chance = stop;
         while self.at < last_chance {
@@ -66,7 +65,7 @@ impl<'a> Search<'a> {
                 true => last_chance.min(self.at + MAX_BACKWARD),
                 false => stop,
             };
-            if !parser.has_room() {
+            if !parser.has_room(MAX_SEARCHES) {
                 // SAFETY: the caller's promise, and the matches are this view's.
                 unsafe { parser.write_settled(isa, &view, writer)? };
             }
@@ -89,7 +88,7 @@ impl<'a> Search<'a> {
         let until = stop.min(self.chains.entered());
         // SAFETY: the positions before `until` are entered, and `SPLIT` is left out only where it may be.
         unsafe {
-            if I::IS_VECTOR && !is_young && self.view.oldest() == self.view.seam() && self.chains.underlay_end() == 0 {
+            if I::IS_PRIMARY && !is_young && self.view.oldest() == self.view.seam() && self.chains.underlay_end() == 0 {
                 self.search::<false>(isa, until.min(self.view.end() - 32), parser);
             }
             self.search::<true>(isa, until, parser);
@@ -165,8 +164,10 @@ impl<'a> Search<'a> {
     /// Measures a candidate, and returns the length that was compared.
     #[inline(always)]
     pub(super) unsafe fn consider<const SPLIT: bool>(&self, isa: impl Isa, best: &mut Best, from: usize) -> usize {
+        // What is before the block is written already.
+        let limit = (self.at - self.view.start()).clamp(32, MAX_BACKWARD);
         // SAFETY: the type's rules for `SPLIT` are those that this needs.
-        let (before, after) = unsafe { self.view.equal_around::<SPLIT>(isa, from, self.at, MAX_BACKWARD) };
+        let (before, after) = unsafe { self.view.equal_around::<SPLIT>(isa, from, self.at, limit) };
         best.add((before, after), self.at - from);
         before + after
     }

@@ -9,7 +9,7 @@ use core::mem::MaybeUninit;
 use super::best::Best;
 use super::chains::{GROUP, all_equal};
 use super::effort::Effort;
-use super::parse::{MAX_SEARCHES, Parser};
+use super::parse::{MAX_SEARCHES, Nodes, Parser};
 use super::row::WAYS;
 use super::{FAST_OFFSET, MAX_BACKWARD};
 use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, WINDOW};
@@ -49,6 +49,7 @@ pub(super) fn compress(
     overflow: Overflow,
     effort: Effort,
     scratch: &mut [MaybeUninit<u16>; WINDOW],
+    nodes: &mut Nodes,
 ) -> Option<usize> {
     const { assert!(size_of::<Tables>() <= size_of::<[u16; WINDOW]>()) };
     assert!(block.len() <= MAX_LEN);
@@ -60,7 +61,7 @@ pub(super) fn compress(
             // SAFETY: the block has room for a match, and the writer is made for its view.
             isa.compile(
                 #[inline(always)]
-                || unsafe { Search::new(isa, block, tables, effort).run(isa, &view, writer) },
+                || unsafe { Search::new(isa, block, tables, effort).run(isa, &view, nodes, writer) },
             )
         })
     })
@@ -102,7 +103,7 @@ impl<'a> Search<'a> {
             copy_exact(block.start(), bytes.add(PADDING), block.len());
             bytes.add(PADDING + block.len()).write_bytes(0, PADDING);
             heads.write_bytes(0, 1 << bits);
-            KeyHash::thorough(bits).many(isa, bytes.add(PADDING), links.add(PADDING), stop - PADDING);
+            KeyHash::<false>::new(MIN_MATCH, bits).many(isa, bytes.add(PADDING), links.add(PADDING), stop - PADDING);
             link_all(isa, links, heads, stop);
             // A link here ends the scan for the next one.
             links.add(stop).write_bytes(1, 17);
@@ -114,9 +115,8 @@ impl<'a> Search<'a> {
     /// # Safety
     /// `writer` was made for `block`, which is this search's without the padding.
     #[inline(always)]
-    unsafe fn run(mut self, isa: impl Isa, block: &View, writer: &mut Writer) -> Result<(), Full> {
-        let mut nodes = Parser::storage();
-        let mut parser = Parser::new(&mut nodes, block, self.effort.favors_decoding);
+    unsafe fn run(mut self, isa: impl Isa, block: &View, nodes: &mut Nodes, writer: &mut Writer) -> Result<(), Full> {
+        let mut parser = Parser::new(nodes, block, self.effort.favors_decoding);
         let mut at = PADDING;
         // SAFETY: only positions before `stop` are searched, and their matches start in the block.
         unsafe {
@@ -127,7 +127,7 @@ impl<'a> Search<'a> {
                     |parser| at = self.stretch(isa, first, parser),
                 );
                 self.effort.advance(at - first);
-                if !parser.has_room() {
+                if !parser.has_room(MAX_SEARCHES) {
                     parser.write_settled(isa, block, writer)?;
                 }
             }

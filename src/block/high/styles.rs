@@ -28,7 +28,7 @@ impl Search<'_> {
                     let found = best.longest.around(at);
                     if (found.end >= self.latest.end + MIN_MATCH) | (found.start <= self.latest.start + 1) {
                         if (found.len() < LONG_ENOUGH) & (found.end >= self.latest.end + MIN_MATCH) {
-                            self.glance::<SPLIT>(isa, &mut best, first);
+                            self.try_next_three::<SPLIT>(isa, &mut best, first);
                         }
                         if best.longest != Longest::NONE {
                             let found = best.longest.around(at);
@@ -81,7 +81,8 @@ impl Search<'_> {
                 } else {
                     let second = self.chains.next_three::<SPLIT>(near);
                     let goes_on = first.last().min(second.last()) >= self.floor;
-                    if !(self.any_repeats::<SPLIT>(self.usable(second)) || (self.effort.can_gamble() && goes_on)) {
+                    if !(self.any_repeats::<SPLIT>(self.usable(second)) || (self.effort.can_probe_deeper() && goes_on))
+                    {
                         (self.settled, self.at) = (self.at, self.at + 1);
                         continue;
                     }
@@ -89,13 +90,13 @@ impl Search<'_> {
                 // If no match can start sooner than this one, the next search finds any that is longer.
                 if best.longest == Longest::NONE || best.longest.around(self.at).start > self.settled + 1 {
                     self.deepen::<SPLIT>(isa, &mut best, first);
-                    if self.effort.is_well_off() {
+                    if self.effort.has_spare_credit() {
                         best = best.without_gap(self.at);
                     }
                     self.settled = best.longest.around(self.at).start.max(self.view.start());
                 }
                 if !is_near {
-                    self.effort.settle_gamble(best.longest != Longest::NONE);
+                    self.effort.count_deep_probe(best.longest != Longest::NONE);
                 }
                 self.at = best.offer(self.at, MIN_MATCH - 1, parser);
             }
@@ -132,11 +133,11 @@ impl Search<'_> {
             if self.any_repeats::<SPLIT>(near) {
                 return true;
             }
-            if !self.effort.can_gamble() {
+            if !self.effort.can_probe_deeper() {
                 return false;
             }
             let has_repeat = self.any_repeats::<SPLIT>(self.usable(self.chains.next_three::<SPLIT>(near)));
-            self.effort.settle_gamble(has_repeat);
+            self.effort.count_deep_probe(has_repeat);
             has_repeat
         }
     }

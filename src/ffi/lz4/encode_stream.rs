@@ -4,7 +4,7 @@ use core::ffi::{c_char, c_int, c_void};
 use core::ptr;
 
 use super::state::{LZ4_stream_t, STREAM_SIZE};
-use crate::block::fast::Indexing;
+use crate::block::fast::{Indexing, Message};
 use crate::ffi::buffers::{self, compress_with};
 
 /// Allocates a fresh stream. Returns NULL if there is no memory.
@@ -40,11 +40,14 @@ unsafe extern "C" fn LZ4_resetStream(streamPtr: *mut LZ4_stream_t) {
     unsafe { LZ4_stream_t::init(streamPtr) };
 }
 
-/// Starts a new stream in a state that has been initialised.
+/// Starts a new stream in a state that has been initialised. The table needs no clearing, which
+/// makes this the fast way between small messages.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_resetStream_fast(streamPtr: *mut LZ4_stream_t) {
     // SAFETY: the caller's contract.
-    unsafe { LZ4_stream_t::init(streamPtr) };
+    if let Some(stream) = unsafe { buffers::state(streamPtr) } {
+        stream.reset();
+    }
 }
 
 /// Starts a new stream whose history is the last 64 KiB of `dictionary`, and returns their size.
@@ -79,8 +82,8 @@ unsafe extern "C" fn LZ4_loadDictSlow(
 /// history. The result is that of loading it, in far less time. NULL takes an attached dictionary
 /// away again.
 ///
-/// `dictionaryStream` is only read, so threads may share it. Its dictionary must stay in place
-/// until the next block has been compressed.
+/// `dictionaryStream` is only read, so threads may share it. It and its dictionary must stay in
+/// place, unchanged, until the next block has been compressed.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_attach_dictionary(workingStream: *mut LZ4_stream_t, dictionaryStream: *const LZ4_stream_t) {
     if ptr::eq(workingStream, dictionaryStream) {
@@ -88,11 +91,8 @@ unsafe extern "C" fn LZ4_attach_dictionary(workingStream: *mut LZ4_stream_t, dic
     }
     // SAFETY: the caller's contract, and the two streams are not the same.
     match unsafe { (buffers::state(workingStream), dictionaryStream.as_ref()) } {
-        (Some(stream), Some(dictionary)) => {
-            stream.encoder.attach(&dictionary.encoder);
-            (stream.history, stream.is_attached) = (dictionary.history, 1);
-        }
-        (Some(stream), None) if stream.is_attached != 0 => stream.reset(),
+        (Some(stream), Some(dictionary)) => stream.attach(dictionary),
+        (Some(stream), None) if stream.history().is_none() => stream.reset(),
         _ => {}
     }
 }
@@ -108,14 +108,44 @@ pub(super) unsafe extern "C" fn LZ4_compress_fast_continue(
     streamPtr: *mut LZ4_stream_t,
     src: *const c_char,
     dst: *mut c_char,
-    mut srcSize: c_int,
+    srcSize: c_int,
     dstCapacity: c_int,
     acceleration: c_int,
 ) -> c_int {
     // SAFETY: the caller's contract.
     unsafe {
-        compress_with(src, dst, &mut srcSize, dstCapacity, |block, output| {
-            buffers::state(streamPtr)?.compress_next(block, output, acceleration)
+        if acceleration <= 1
+            && !src.is_null()
+            && !dst.is_null()
+            && let Some(block) = buffers::input(src, srcSize)
+            && let Some(output) = buffers::output(dst, dstCapacity)
+            && let Some(message) = Message::new(block, output)
+            && let Some(stream) = buffers::state(streamPtr)
+            && let Some(len) = stream.compress_message(message)
+        {
+            return len as c_int;
+        }
+        compress_next(streamPtr, src, dst, srcSize, dstCapacity, acceleration)
+    }
+}
+
+/// Not inlined, so that a short message does not pay for its setup.
+///
+/// # Safety
+/// As for `LZ4_compress_fast_continue`.
+#[inline(never)]
+unsafe fn compress_next(
+    stream: *mut LZ4_stream_t,
+    src: *const c_char,
+    dst: *mut c_char,
+    mut src_size: c_int,
+    capacity: c_int,
+    acceleration: c_int,
+) -> c_int {
+    // SAFETY: the caller's promise.
+    unsafe {
+        compress_with(src, dst, &mut src_size, capacity, |block, output| {
+            buffers::state(stream)?.compress_next(block, output, acceleration)
         })
     }
 }
@@ -126,10 +156,9 @@ pub(super) unsafe extern "C" fn LZ4_compress_fast_continue(
 unsafe extern "C" fn LZ4_saveDict(streamPtr: *mut LZ4_stream_t, safeBuffer: *mut c_char, maxDictSize: c_int) -> c_int {
     // SAFETY: the caller's contract.
     unsafe {
-        let Some(stream) = buffers::state(streamPtr).filter(|stream| stream.is_attached == 0) else {
-            return 0;
-        };
-        stream.history = stream.history.saved(safeBuffer, maxDictSize);
-        stream.history.len as c_int
+        let Some(stream) = buffers::state(streamPtr) else { return 0 };
+        let Some(saved) = stream.history().map(|history| history.saved(safeBuffer, maxDictSize)) else { return 0 };
+        stream.set_history(saved);
+        saved.len as c_int
     }
 }

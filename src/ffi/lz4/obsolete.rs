@@ -210,5 +210,9 @@ unsafe extern "C" fn LZ4_resetStreamState(state: *mut c_void, _inputBuffer: *mut
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_slideInputBuffer(state: *mut c_void) -> *mut c_char {
     // SAFETY: the caller's contract.
-    unsafe { buffers::state(state.cast::<LZ4_stream_t>()).map_or(ptr::null_mut(), |stream| stream.history.start()) }
+    unsafe {
+        buffers::state(state.cast::<LZ4_stream_t>())
+            .and_then(|stream| stream.history())
+            .map_or(ptr::null_mut(), |history| history.start())
+    }
 }

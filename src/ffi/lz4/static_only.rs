@@ -2,10 +2,9 @@
 
 use core::ffi::{c_char, c_int, c_void};
 
-use super::one_shot::LZ4_compress_fast_extState;
 use super::state::{LZ4_stream_t, settings};
 use crate::block::Overflow;
-use crate::ffi::buffers::compress_with;
+use crate::ffi::buffers::{self, compress_with};
 
 /// As LZ4_compress_fast_extState(), for a state that has been initialised.
 #[unsafe(no_mangle)]
@@ -13,12 +12,19 @@ unsafe extern "C" fn LZ4_compress_fast_extState_fastReset(
     state: *mut c_void,
     src: *const c_char,
     dst: *mut c_char,
-    srcSize: c_int,
+    mut srcSize: c_int,
     dstCapacity: c_int,
     acceleration: c_int,
 ) -> c_int {
+    let settings = settings(acceleration, Overflow::Fail);
     // SAFETY: the caller's contract.
-    unsafe { LZ4_compress_fast_extState(state, src, dst, srcSize, dstCapacity, acceleration) }
+    unsafe {
+        compress_with(src, dst, &mut srcSize, dstCapacity, |block, output| {
+            let stream = buffers::state(state.cast::<LZ4_stream_t>())?;
+            stream.reset();
+            stream.encoder.compress_alone(block, output, settings)
+        })
+    }
 }
 
 /// As LZ4_compress_destSize(), with `state` and `acceleration` as for LZ4_compress_fast_extState().

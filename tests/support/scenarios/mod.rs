@@ -6,6 +6,7 @@ mod block_measuring;
 mod frame_decoding;
 mod frame_room;
 mod frame_writing;
+mod messages;
 mod range_reading;
 mod round_trip;
 mod stream_calls;
@@ -16,12 +17,13 @@ use super::choices::Choices;
 
 pub(crate) type Scenario = fn(&Libraries, &mut Choices);
 
-pub(crate) const ALL: [(&str, Scenario); 9] = [
+pub(crate) const ALL: [(&str, Scenario); 10] = [
     ("block_decoding", block_decoding::run),
     ("block_measuring", block_measuring::run),
     ("frame_decoding", frame_decoding::run),
     ("frame_room", frame_room::run),
     ("frame_writing", frame_writing::run),
+    ("messages", messages::run),
     ("range_reading", range_reading::run),
     ("round_trip", round_trip::run),
     ("stream_calls", stream_calls::run),

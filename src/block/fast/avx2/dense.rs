@@ -1,12 +1,12 @@
-//! Level 1's hot loop in assembly: a twin of `Search::dense` for ordinary sequences.
-//!
-//! The compiler's version spills, and runs about a sixth slower.
+//! The dense loop.
 
 use core::arch::asm;
 use core::mem::offset_of;
 
-use super::finder::{Finder, GROUP, Hashes, Reach};
-use super::scan::Search;
+use crate::block::fast::finder::Finder;
+use crate::block::fast::hashes::{Ahead, GROUP};
+use crate::block::fast::reach::Reach;
+use crate::block::fast::search::Search;
 use crate::block::format::{LAST_LITERALS, WINDOW};
 
 /// After a position that the loop tries: a match of up to 11 bytes, and the last literals.
@@ -22,7 +22,8 @@ struct Frame {
     last_entered_end: usize,
     /// The last position that has 32 bytes and the last literals after it.
     last_long_compare: usize,
-    step: usize,
+    /// In the opening, the least entry that has 8 bytes of the view before it.
+    first_roomy: usize,
     matches: usize,
     /// The rest serves a history in two parts.
     seam: usize,
@@ -39,36 +40,34 @@ impl<F: Finder> Search<'_, F> {
     /// # Safety
     /// The CPU has AVX2, BMI1, BMI2 and LZCNT. `hashes` is prepared, and `R` holds for it.
     #[inline(always)]
-    pub(super) unsafe fn run_avx2<R: Reach, const SPLIT: bool>(&mut self, hashes: Hashes) -> Option<usize> {
-        let (table, enters_second) = self.finder.as_single_table()?;
+    pub(in crate::block::fast) unsafe fn dense_avx2<R: Reach>(&mut self, hashes: Ahead) -> Option<usize> {
+        let (table, enters_second) = (self.table.entries, self.finder.single_hash()?.without_tail().is_none());
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            if SPLIT {
-                let suits = R::IS_SETTLED && enters_second && self.at >= self.view.seam() + 8;
-                return if suits { self.run_table::<R, true, false, true>(table, hashes) } else { None };
-            }
-            match (self.step, enters_second) {
-                (1, true) => self.run_table::<R, false, false, true>(table, hashes),
-                (1, false) => self.run_table::<R, false, false, false>(table, hashes),
-                _ => self.run_table::<R, false, true, false>(table, hashes),
+            match enters_second {
+                true if R::SPLIT && self.at < self.view.seam() + 8 => None,
+                true => self.run_table::<R, true>(table, hashes),
+                // A stream never has the shortest key, and a lone block has it only while it is short.
+                false if !R::MAY_WRAP => self.run_table::<R, false>(table, hashes),
+                false => None,
             }
         }
     }
 
     #[inline(always)]
-    unsafe fn run_table<R: Reach, const SPLIT: bool, const STEPS: bool, const ENTERS_SECOND: bool>(
+    unsafe fn run_table<R: Reach, const ENTERS_SECOND: bool>(
         &mut self,
         table: *mut u16,
-        hashes: Hashes,
+        hashes: Ahead,
     ) -> Option<usize> {
         // No sequence of the loop is longer than its input, so a limit on that keeps the output's too.
         let fits = self.writer.anchor.saturating_add(self.writer.room()).saturating_sub(OUTPUT_MARGIN);
-        let bridge = if SPLIT { self.view.around_seam() } else { [0; 6] };
+        let bridge = if R::SPLIT { self.view.around_seam() } else { [0; 6] };
         let mut frame = Frame {
             groups_end: hashes.end.min(self.view.end() - INPUT_MARGIN - (GROUP - 2)).min(fits),
             last_entered_end: hashes.end,
             last_long_compare: self.view.end() - LAST_LITERALS - 32,
-            step: self.step,
+            first_roomy: (self.view.oldest() + 8).wrapping_sub(WINDOW),
             matches: self.matches,
             seam: self.view.seam(),
             external: self.view.external_origin(),
@@ -80,11 +79,11 @@ impl<F: Finder> Search<'_, F> {
         // sequence that would pass them to the caller.
         unsafe {
             asm!(
-                include_str!("avx2.s"),
+                include_str!("dense.s"),
                 at = inout(reg) self.at,
                 anchor = inout(reg) self.writer.anchor,
                 cursor = inout(reg) self.writer.cursor,
-                bytes = in(reg) self.view.bytes(self.at, 0).wrapping_sub(self.at),
+                bytes = in(reg) self.view.origin(),
                 hashes = in(reg) hashes.address(0, 0),
                 table = in(reg) table,
                 frame = in(reg) &raw mut frame,
@@ -94,15 +93,14 @@ impl<F: Finder> Search<'_, F> {
                 a = out(reg) _,
                 b = out(reg) _,
                 out("ymm0") _,
-                OPENING = const R::IS_OPENING as u8,
+                OPENING = const !R::MAY_WRAP as u8,
                 ENTERS_SECOND = const ENTERS_SECOND as u8,
-                SPLIT = const SPLIT as u8,
-                STEPS = const STEPS as u8,
+                SPLIT = const R::SPLIT as u8,
                 WINDOW = const WINDOW,
                 GROUPS_END = const offset_of!(Frame, groups_end),
                 LAST_ENTERED_END = const offset_of!(Frame, last_entered_end),
                 LAST_LONG_COMPARE = const offset_of!(Frame, last_long_compare),
-                STEP = const offset_of!(Frame, step),
+                FIRST_ROOMY = const offset_of!(Frame, first_roomy),
                 MATCHES = const offset_of!(Frame, matches),
                 SEAM = const offset_of!(Frame, seam),
                 EXTERNAL = const offset_of!(Frame, external),

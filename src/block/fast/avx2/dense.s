@@ -63,7 +63,7 @@
 2:  movzx   {a:e}, word ptr [{hashes} + 2 * {at}]
     movzx   {from:e}, word ptr [{table} + 2 * {a}]
 3:  // A group of positions. The next entry is loaded before the branch, and so outlasts a wrong guess.
-  .rept 4 - 3 * {STEPS}
+  .rept 4
     mov     [{table} + 2 * {a}], {at:x}
     .if {OPENING}
     mov     {b:e}, [{bytes} + {from} + {WINDOW}]
@@ -76,29 +76,15 @@
     or      {from}, -{WINDOW}
     mov     {b:e}, [{here} + {from}]
     .endif
-    .if !{STEPS}
     movzx   {a:e}, word ptr [{hashes} + 2 * {at} + 2]
     movzx   {end:e}, word ptr [{table} + 2 * {a}]
-    .endif
     cmp     {b:e}, [{bytes} + {at}]
     je      4f
-    .if {STEPS}
-    lea     {a}, [{at} + 1]
-    lea     {b}, [{at} - 2]
-    add     {at}, [{frame} + {STEP}]
-    cmp     {b}, {anchor}
-    cmovb   {at}, {a}
-    .else
     inc     {at}
     mov     {from:e}, {end:e}
-    .endif
   .endr
     cmp     {at}, [{frame} + {GROUPS_END}]
-.if {STEPS}
-    jb      2b
-.else
     jb      3b
-.endif
     jmp     7f
 
     .p2align 4
@@ -106,7 +92,7 @@
 .if {OPENING}
     mov     {a}, [{bytes} + {from} + {WINDOW} + 4]
     xor     {a}, [{bytes} + {at} + 4]
-    cmp     {from:e}, 8                     // The 8 bytes before it are not the block's.
+    cmp     {from}, [{frame} + {FIRST_ROOMY}]
     jb      81f
 .elseif {SPLIT}
     mov     {a}, {at}
@@ -166,8 +152,8 @@
     movzx   {a:e}, word ptr [{hashes} + 2 * {at} + 2]
     inc     {at}
     mov     [{table} + 2 * {a}], {at:x}
-    inc     qword ptr [{frame} + {MATCHES}]  // No review of the other searches reads it.
 .endif
+    inc     qword ptr [{frame} + {MATCHES}]
     mov     {at}, {end}
     mov     {anchor}, {end}
     cmp     {end}, [{frame} + {GROUPS_END}]

@@ -1,0 +1,360 @@
+//! The search of a short block that follows a dictionary.
+//!
+//! Entering its positions in the stream's chains would take longer than searching them, and be in vain if
+//! the stream ends here. So the dictionary's chains are only read, and the block has small ones of its own,
+//! which grow as far as the search gets. A padded copy of the block spares the checks for its ends.
+
+use core::hint::select_unpredictable;
+use core::mem::MaybeUninit;
+
+use super::best::{Best, Longest};
+use super::chains::{Lookup, Three};
+use super::effort::{Effort, OVERLAP, Style};
+use super::parse::{Node, Nodes, Parser};
+use super::row::WAYS;
+use super::{FAST_OFFSET, MAX_BACKWARD};
+use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, MIN_MATCH, Match};
+use crate::block::writer::{Full, Writer};
+use crate::raw::word::{copy_exact, load32};
+use crate::raw::{Isa, KeyHash, View, rarely};
+
+pub(super) const MAX_LEN: usize = 4 << 10;
+const MAX_HASH_BITS: u32 = 10;
+/// What a wide comparison reads on either side.
+const PADDING: usize = 32;
+/// The most positions that are entered between two searches.
+const MAX_ENTERED: usize = 24;
+/// The searches between two checks that the parser has room.
+const STRETCH: usize = 128;
+
+/// In place of the parser's usual memory.
+#[repr(C)]
+struct Scratch {
+    nodes: [MaybeUninit<Node>; 2 * STRETCH + 112],
+    /// The latest position of each hash, and the one before each position. They count from the block's
+    /// start, which also stands for none.
+    heads: [MaybeUninit<u16>; 1 << MAX_HASH_BITS],
+    links: [MaybeUninit<u16>; MAX_LEN],
+    bytes: [MaybeUninit<u8>; MAX_LEN + 2 * PADDING],
+}
+
+/// The view's history is the dictionary, in one piece and numbered as in its chains.
+struct Search<'a> {
+    view: View<'a>,
+    /// Where position 0 would be, seen from the dictionary and from the copy of the block.
+    dictionary_bytes: *const u8,
+    bytes: *const u8,
+    dictionary: Lookup<'a>,
+    hash: KeyHash<false>,
+    heads: *mut u16,
+    links: *mut u16,
+    /// How far into the block its chains have got.
+    entered: usize,
+    /// The last match that the quick search kept, from where the one before it ends.
+    latest: Match,
+    effort: Effort,
+}
+
+/// Searches the block, and writes what the parser makes of it.
+///
+/// # Safety
+/// The block has from `LAST_MATCH_MARGIN` to [`MAX_LEN`] bytes, and `writer` was made for its view. The
+/// history is in one piece of at least 4 bytes, and `dictionary` names no position with less of it than that.
+#[inline(always)]
+pub(super) unsafe fn search(
+    isa: impl Isa,
+    view: View,
+    dictionary: Lookup,
+    effort: Effort,
+    memory: &mut Nodes,
+    writer: &mut Writer,
+) -> Result<(), Full> {
+    const { assert!(size_of::<Scratch>() <= size_of::<Nodes>()) };
+    let (len, stop) = (view.end() - view.start(), view.end() - LAST_MATCH_MARGIN + 1);
+    let bits = (len.max(64).ilog2() + 2).min(MAX_HASH_BITS);
+    // SAFETY: the scratch fits, and may hold anything. The padded block fits in that. Only positions
+    // before the stop are searched, each once, and the parser is asked for room.
+    unsafe {
+        let scratch = &mut *memory.as_mut_ptr().cast::<Scratch>();
+        scratch.heads[..1 << bits].fill(MaybeUninit::new(0));
+        let bytes = scratch.bytes.as_mut_ptr().cast::<u8>().add(PADDING);
+        bytes.sub(PADDING).write_bytes(0, PADDING);
+        copy_exact(view.bytes(view.start(), len), bytes, len);
+        bytes.add(len).write_bytes(0, PADDING);
+        let mut search = Search {
+            view,
+            dictionary_bytes: view.origin_of(view.oldest()),
+            bytes: bytes.wrapping_sub(view.start()),
+            dictionary,
+            hash: KeyHash::new(MIN_MATCH, bits),
+            heads: scratch.heads.as_mut_ptr().cast(),
+            links: scratch.links.as_mut_ptr().cast(),
+            entered: 0,
+            latest: Match::default(),
+            effort,
+        };
+        let mut parser = Parser::new(&mut scratch.nodes, &view, effort.favors_decoding);
+        let mut at = view.start();
+        while at < stop {
+            let (first, until) = (at, stop.min(at + STRETCH));
+            at = match effort.style {
+                Style::Quick => search.quick(isa, at, until, &mut parser),
+                _ => search.careful(isa, at, until, &mut parser),
+            };
+            search.effort.earn(at - first);
+            if !parser.has_room(STRETCH) {
+                parser.write_settled(isa, &view, writer)?;
+            }
+        }
+        parser.write_all(isa, &view, writer)
+    }
+}
+
+/// The first candidates of a position: one in the block and three in the dictionary.
+#[derive(Clone, Copy)]
+struct First {
+    own: usize,
+    three: Three,
+    /// The same, with a stand-in for each that is too old.
+    usable: Three,
+    own_repeats: bool,
+    any_repeats: bool,
+}
+
+impl Search<'_> {
+    /// Keeps one match of a position, if it would pay for its sequence or take the place of the last.
+    /// Returns where it has got to.
+    ///
+    /// # Safety
+    /// `until` is not past the stop, `at` is past all that were searched, and the parser has room.
+    #[inline(always)]
+    unsafe fn quick(&mut self, isa: impl Isa, mut at: usize, until: usize, parser: &mut Parser) -> usize {
+        while at < until {
+            // SAFETY: the caller's promise is passed on.
+            unsafe {
+                let first = self.first(at);
+                if first.own_repeats | first.any_repeats {
+                    let mut best = Best::NONE;
+                    if first.own_repeats {
+                        self.consider_own(isa, &mut best, at, first.own, WAYS);
+                    }
+                    if first.any_repeats && best.longest.around(at).end < self.view.end() {
+                        self.consider_three(isa, &mut best, at, first.usable);
+                    }
+                    let found = best.longest.around(at);
+                    if best.longest != Longest::NONE
+                        && (found.end >= self.latest.end + MIN_MATCH) | (found.start <= self.latest.start + 1)
+                    {
+                        self.latest = Match { start: found.start.max(self.latest.end), ..found };
+                        parser.offer::<false>(found);
+                        at = found.end - OVERLAP;
+                        continue;
+                    }
+                }
+            }
+            at = self.latest.end.max(at + 1);
+        }
+        at
+    }
+
+    /// Keeps two matches of a position, from a search in depth.
+    ///
+    /// # Safety
+    /// As for [`Self::quick`].
+    #[inline(always)]
+    unsafe fn careful(&mut self, isa: impl Isa, mut at: usize, until: usize, parser: &mut Parser) -> usize {
+        while at < until {
+            // SAFETY: the caller's promise is passed on.
+            unsafe {
+                let (first, mut best) = (self.first(at), Best::NONE);
+                let goes_on = first.three.last() >= self.floor(at);
+                if first.own_repeats | first.any_repeats | goes_on {
+                    let depth = self.effort.allowance().max(1);
+                    let mut steps = 0;
+                    if first.own_repeats {
+                        steps += self.consider_own(isa, &mut best, at, first.own, WAYS * depth);
+                    }
+                    if first.any_repeats {
+                        steps += self.consider_three(isa, &mut best, at, first.usable);
+                    }
+                    steps += self.deepen(isa, &mut best, at, first.three, depth);
+                    self.effort.spend(0, steps, 0);
+                }
+                at = best.offer(at, self.effort.overlap, parser);
+            }
+        }
+        at
+    }
+
+    #[inline(always)]
+    fn floor(&self, at: usize) -> usize {
+        self.view.oldest().max(at - MAX_OFFSET)
+    }
+
+    /// Replaces the candidates that are too old with one that is quick to measure, without a branch.
+    #[inline(always)]
+    fn usable(&self, at: usize, Three(candidates): Three) -> Three {
+        let (floor, stand_in) = (self.floor(at), self.view.oldest().max(self.view.start() - 2 * PADDING));
+        Three(candidates.map(|from| select_unpredictable(from < floor, stand_in, from)))
+    }
+
+    #[inline(always)]
+    unsafe fn first(&mut self, at: usize) -> First {
+        // SAFETY: the position has a key, and a link is an entered position.
+        unsafe {
+            let (key, start) = (self.key(at), self.view.start());
+            let three = self.dictionary.first_three(self.bytes.wrapping_add(at));
+            let (own, usable) = (start + self.enter_through(at), self.usable(at, three));
+            let own_repeats = ((self.key(own) == key) | (self.key(start + self.link(own)) == key)) & (at > start);
+            First { own, three, usable, own_repeats, any_repeats: self.any_has(usable, 0, key) }
+        }
+    }
+
+    /// Follows the dictionary's chains from `three` on. Returns the steps that it took.
+    #[inline(always)]
+    unsafe fn deepen(&self, isa: impl Isa, best: &mut Best, at: usize, mut three: Three, depth: usize) -> usize {
+        let (mut steps, floor) = (1, self.floor(at));
+        // SAFETY: links are followed from the floor on, and both words are in the block.
+        unsafe {
+            while steps <= depth && three.oldest() >= floor {
+                // The longest match covers any candidate that agrees beyond neither of its ends.
+                let found = best.longest.around(at);
+                let (ahead, back) =
+                    (found.end + 1 - MIN_MATCH - at, (at + 1 - found.start).min(at - self.view.start()));
+                if found.end >= self.view.end() {
+                    break;
+                }
+                three = self.dictionary.next_three(three);
+                let usable = self.usable(at, three);
+                let sooner = Three(usable.0.map(|from| from - back)).at_least(floor);
+                let starts_sooner = self.any_has(sooner, 0, self.key(at - back)) & (found.start > self.view.start());
+                if self.any_has(usable, ahead, self.key(at + ahead)) | starts_sooner {
+                    steps += self.consider_three(isa, best, at, usable);
+                }
+                steps += 1;
+            }
+        }
+        steps
+    }
+
+    /// Enters the positions up to `at`, and returns the link of that.
+    #[inline(always)]
+    unsafe fn enter_through(&mut self, at: usize) -> usize {
+        // What a long match covers is in the chains already, where it comes from.
+        self.entered = self.entered.max((at - self.view.start()).saturating_sub(MAX_ENTERED));
+        loop {
+            let number = self.entered;
+            self.entered += 1;
+            // SAFETY: the position has a key in the copy, and the tables have room for the block.
+            unsafe {
+                let head = self.heads.add(self.hash.one(self.bytes.wrapping_add(self.view.start() + number)));
+                let link = head.replace(number as u16);
+                *self.links.add(number) = link;
+                if self.view.start() + number == at {
+                    return link.into();
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn link(&self, at: usize) -> usize {
+        // SAFETY: the caller vouches that the position is entered.
+        unsafe { *self.links.add(at - self.view.start()) }.into()
+    }
+
+    #[inline(always)]
+    unsafe fn key(&self, at: usize) -> u32 {
+        // SAFETY: the caller vouches that the position is in the block.
+        unsafe { load32(self.bytes.wrapping_add(at)) }
+    }
+
+    /// Whether a candidate in the dictionary has `word` so far ahead. The dictionary's end stands in for what is beyond.
+    #[inline(always)]
+    unsafe fn any_has(&self, candidates: Three, ahead: usize, word: u32) -> bool {
+        let last = self.view.start() - MIN_MATCH;
+        candidates.0.into_iter().fold(false, |has, from| {
+            let place = if ahead == 0 { from } else { select_unpredictable(from + ahead < last, from + ahead, last) };
+            // SAFETY: the caller vouches for the candidates, and no word ends after the dictionary.
+            has | (unsafe { load32(self.dictionary_bytes.wrapping_add(place)) } == word)
+        })
+    }
+
+    /// Measures up to `depth` candidates in the block, from `from` on. Returns the cost, in steps.
+    #[inline(always)]
+    unsafe fn consider_own(&self, isa: impl Isa, best: &mut Best, at: usize, mut from: usize, depth: usize) -> usize {
+        let (start, mut visited) = (self.view.start(), 0);
+        // SAFETY: the copy is padded, and a link is an entered position.
+        unsafe {
+            while visited < depth {
+                let mut around = self.equal_around(isa, self.bytes, from, at);
+                if around.0 | around.1 >= PADDING {
+                    rarely();
+                    around =
+                        self.view.equal_far_around::<true>(isa, from, at, around, (from - start).min(MAX_BACKWARD));
+                    visited += (around.0 + around.1) / 32;
+                }
+                self.add(best, at, from, (around.0.min(from - start), around.1));
+                if from == start || at + around.1 >= self.view.end() {
+                    break;
+                }
+                (from, visited) = (start + self.link(from), visited + 1);
+            }
+        }
+        visited / WAYS
+    }
+
+    /// Measures three candidates in the dictionary. Returns the cost of long comparisons, in steps.
+    #[inline(always)]
+    unsafe fn consider_three(&self, isa: impl Isa, best: &mut Best, at: usize, candidates: Three) -> usize {
+        let (view, Three([a, b, c])) = (&self.view, candidates);
+        let mut compared = 0;
+        // SAFETY: the copy is padded, and the candidates are checked to have as much around them.
+        unsafe {
+            if candidates.oldest() >= view.oldest() + PADDING && a.max(b).max(c) + PADDING <= view.start() {
+                let x = self.equal_around(isa, self.dictionary_bytes, a, at);
+                let y = self.equal_around(isa, self.dictionary_bytes, b, at);
+                let z = self.equal_around(isa, self.dictionary_bytes, c, at);
+                if x.0 | x.1 | y.0 | y.1 | z.0 | z.1 < PADDING {
+                    self.add(best, at, a, x);
+                    self.add(best, at, b, y);
+                    self.add(best, at, c, z);
+                    return 0;
+                }
+            }
+            rarely();
+            for from in candidates.0 {
+                if best.longest.around(at).end < view.end()
+                    && load32(self.dictionary_bytes.wrapping_add(from)) == self.key(at)
+                {
+                    let around = view.equal_far_around::<true>(
+                        isa,
+                        from,
+                        at,
+                        (PADDING, PADDING),
+                        (at - view.start()).min(MAX_BACKWARD),
+                    );
+                    self.add(best, at, from, around);
+                    compared += around.0 + around.1;
+                }
+            }
+        }
+        compared / 128
+    }
+
+    /// How many bytes agree before the position and from it on, up to the padding.
+    #[inline(always)]
+    unsafe fn equal_around(&self, isa: impl Isa, origin: *const u8, from: usize, at: usize) -> (usize, usize) {
+        let (there, here) = (origin.wrapping_add(from), self.bytes.wrapping_add(at));
+        // SAFETY: the caller vouches for the bytes around the candidate.
+        unsafe { (isa.equal_back_32(there, here), isa.equal_front_32(there, here)) }
+    }
+
+    /// Takes a candidate, less what it has in the padding.
+    #[inline(always)]
+    fn add(&self, best: &mut Best, at: usize, from: usize, (before, after): (usize, usize)) {
+        if !(self.effort.favors_decoding && at - from < FAST_OFFSET) {
+            best.add((before.min(at - self.view.start()), after.min(self.view.end() - at)), at - from);
+        }
+    }
+}
