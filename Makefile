@@ -72,10 +72,10 @@ test-cross: all
 test-deb: deb
 	ctests/debian-swap
 
-# CORPUS=files or folders, CASES=c1,d9,..., FEATURES=portable, CHART=file.svg
+# CORPUS=files or folders, CASES=c1,d9,..., FEATURES=portable, CHART=file.svg, SIZE_CHART=file.svg
 bench: reference
 	$(CARGO) build --release --locked --features "$(FEATURES)" --target-dir "$(OUT)/bench"
-	CASES="$(CASES)" CHART="$(CHART)" $(CARGO) bench --locked --bench versus -- \
+	CASES="$(CASES)" CHART="$(CHART)" SIZE_CHART="$(SIZE_CHART)" $(CARGO) bench --locked --bench versus -- \
 	    "$(REFERENCE)/liblz4.so.1" "$(OUT)/bench/release/liblz4.so" $(CORPUS)
 
 # TARGETS=names from docs/safety.md, SECONDS_EACH=600, FEATURES=portable, SANITIZER=address

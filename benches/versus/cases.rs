@@ -37,6 +37,8 @@ pub(crate) struct Case {
     /// Levels below 1 are accelerations: -6 is 8.
     pub(crate) level: i32,
     pub(crate) chunk: usize,
+    /// Whether each piece has from half to one and a half times the chunk size. Pieces of one size are too easy to predict.
+    pub(crate) varies: bool,
 }
 
 /// Compressed pieces one after another, with each one's compressed and decoded length.
@@ -47,7 +49,7 @@ pub(crate) struct Packed {
 
 impl Packed {
     pub(crate) fn for_content(content: &[u8]) -> Self {
-        Self { bytes: vec![0; 2 * content.len() + (1 << 16)], pieces: Vec::new() }
+        Self { bytes: vec![0; 3 * content.len() + (1 << 16)], pieces: Vec::new() }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -56,10 +58,10 @@ impl Packed {
 }
 
 impl Case {
-    /// A letter, a level, and optionally a colon and the chunk size.
+    /// A letter, a level, and optionally the chunk size after a colon, or after a tilde if it varies.
     pub(crate) fn parse(name: &str) -> Self {
         use {Timed::*, Way::*};
-        let (level, chunk) = name[1..].split_once(':').unwrap_or((&name[1..], "4194304"));
+        let (level, chunk) = name[1..].split_once([':', '~']).unwrap_or((&name[1..], "4194304"));
         let (way, timed) = match &name[..1] {
             "c" => (Blocks, Compressing),
             "d" => (Blocks, Decoding),
@@ -75,7 +77,19 @@ impl Case {
             "f" => (Filled, Compressing),
             _ => panic!("no such case: {name}"),
         };
-        Self { way, timed, level: level.parse().expect("a level"), chunk: chunk.parse().expect("a chunk size") }
+        Self {
+            way,
+            timed,
+            level: level.parse().expect("a level"),
+            chunk: chunk.parse().expect("a chunk size"),
+            varies: name.contains('~'),
+        }
+    }
+
+    /// The size of each piece in turn.
+    pub(crate) fn chunks(self) -> impl Iterator<Item = usize> {
+        let (mut rng, spread) = (fastrand::Rng::with_seed(1), if self.varies { self.chunk / 2 } else { 0 });
+        std::iter::repeat_with(move || rng.usize(self.chunk - spread..=self.chunk + spread))
     }
 
     /// The dictionary, and the content that is compressed.
@@ -105,21 +119,21 @@ impl<'a> Contestant<'a> {
         let mut room = &mut packed.bytes[..];
         packed.pieces.clear();
         self.api.reset(self.stream.handle(), self.case.level);
+        let mut chunks = self.case.chunks();
         while !content.is_empty() {
-            let piece = self.pack_piece(content, room);
+            let piece = self.pack_piece(content, chunks.next().unwrap(), room);
             assert!(piece.0 > 0);
             (room, content) = (&mut room[piece.0..], &content[piece.1..]);
             packed.pieces.push(piece);
         }
     }
 
-    fn pack_piece(&mut self, rest: &[u8], room: &mut [u8]) -> (usize, usize) {
-        let (api, Case { way, level, chunk, .. }, stream) = (self.api, self.case, self.stream.handle());
+    fn pack_piece(&mut self, rest: &[u8], chunk: usize, room: &mut [u8]) -> (usize, usize) {
+        let (api, Case { way, level, .. }, stream) = (self.api, self.case, self.stream.handle());
         let piece = if matches!(way, Way::FramePieces | Way::Filled) { rest } else { &rest[..rest.len().min(chunk)] };
         let (src, dst, mut len, capacity) = (piece.as_ptr(), room.as_mut_ptr(), piece.len() as i32, room.len() as i32);
         match way {
             Way::Attached => api.attach(stream, level, self.loaded.handle()),
-            Way::ResetEach if level <= 1 => unsafe { (api.LZ4_resetStream)(stream) },
             Way::ResetEach => api.reset(stream, level),
             _ => {}
         }

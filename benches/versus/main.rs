@@ -1,7 +1,7 @@
 //! Races our shared object against the reference's in one process. docs/performance.md gives the
 //! method and the cases.
 //!
-//! `versus REFERENCE.so OURS.so [FILE or FOLDER]...`, with `CASES` and `CHART` in the environment.
+//! `versus REFERENCE.so OURS.so [FILE or FOLDER]...`, with `CASES`, `CHART` and `SIZE_CHART` in the environment.
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "the blocks are C calls that follow the headers")]
 
@@ -22,7 +22,9 @@ use race::Summary;
 use support::api::{Api, Extensions};
 
 const DEFAULT_CASES: &str = "d1,d9,d1:4096,D1,D1:1024,c1,c1:65536,c1:4096,c1:256,C1,c2,c3,c6,c9,c9:4096,c12,\
-                             o1,o9,s1:16384,S1:16384,m1:1024,M1:1024,r1:1024,f1:4096,c-6,P1:4096,hostile,linear,threads";
+                             o1,o9,s1:16384,S1:16384,f1:4096,c-6,P1:4096,\
+                             d1~32,d1~128,S1~128,M1~128,D1~128,c1~128,r1~32,r1~128,s1~128,m1~128,m2~128,m3~128,\
+                             hostile,linear,threads";
 
 fn main() {
     let arguments: Vec<_> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -51,6 +53,13 @@ fn main() {
     if let Some(path) = setting("CHART") {
         let levels: Vec<Summary> =
             (1..=12).map(|level| race::over_files(&libraries, Case::parse(&format!("c{level}")), &files)).collect();
-        std::fs::write(path, chart::svg(&levels)).unwrap();
+        std::fs::write(path, chart::levels(&levels)).unwrap();
+    }
+    if let Some(path) = setting("SIZE_CHART") {
+        let panel = |(title, letter)| {
+            let summary = |size| race::over_files(&libraries, Case::parse(&format!("{letter}1~{size}")), &files);
+            (title, (4..=22).step_by(2).map(|bits| (1 << bits, summary(1 << bits))).collect())
+        };
+        std::fs::write(path, chart::sizes([("Encoding at level 1", 'r'), ("Decoding", 'd')].map(panel))).unwrap();
     }
 }

@@ -35,9 +35,10 @@ pub(crate) struct Summary(Vec<Vec<Figures>>);
 
 fn flex_turn(case: Case, content: &[u8], theirs: &Packed, own: &mut Packed, mut decoded: &mut [u8]) {
     if case.timed == Timed::Compressing {
-        let mut at = 0;
+        let (mut at, mut content) = (0, content);
         own.pieces.clear();
-        for piece in content.chunks(case.chunk) {
+        for &(_, len) in &theirs.pieces {
+            let piece = content.split_off(..len).unwrap();
             let size = lz4_flex::block::compress_into(piece, &mut own.bytes[at..]).unwrap();
             own.pieces.push((size, piece.len()));
             at += size;
