@@ -1,16 +1,29 @@
 //! XXH32, with the seed that frames use.
 //!
-//! It takes a third of the time of decoding a frame, and [`Isa::mix_stripes`] is half as fast again
-//! as a scalar implementation.
+//! What is hashed in one piece goes to `xxhash-rust`. The content of a frame has code of its own, since
+//! that is faster with [`Isa::mix_stripes`], and the block decoder takes its share of the stripes.
 
 use crate::raw::stripes::{Lanes, PRIMES, STRIPE, Stripe};
 use crate::raw::{Isa, with_isa};
 
 const FIRST_LANES: Lanes = [PRIMES[0].wrapping_add(PRIMES[1]), PRIMES[1], 0, PRIMES[0].wrapping_neg()];
 
+/// Shorter content does not pay for the setup of the running checksum.
+const SHORT_CONTENT: usize = 256;
+
+#[inline]
 pub(super) fn of(bytes: &[u8]) -> u32 {
+    xxhash_rust::xxh32::xxh32(bytes, 0)
+}
+
+/// The same for the whole content of a frame.
+#[inline(always)]
+pub(super) fn of_content(bytes: &[u8]) -> u32 {
+    if bytes.len() < SHORT_CONTENT {
+        return of(bytes);
+    }
     let (stripes, rest) = bytes.as_chunks();
-    finish((!stripes.is_empty()).then(|| mixed(FIRST_LANES, stripes)), bytes.len() as u32, rest)
+    finish(Some(mixed(FIRST_LANES, stripes)), bytes.len() as u32, rest)
 }
 
 /// The checksum of bytes that come in pieces.
@@ -42,6 +55,16 @@ impl Running {
         if !rest.is_empty() {
             self.rest[..rest.len()].copy_from_slice(rest);
         }
+    }
+
+    /// The lanes, if the next byte starts a stripe. Whoever takes stripes into them gives them to [`Self::resume`].
+    pub(super) fn lanes(&self) -> Option<Lanes> {
+        (self.len as usize).is_multiple_of(STRIPE).then_some(self.lanes.unwrap_or(FIRST_LANES))
+    }
+
+    /// Goes on with lanes that have had `len` more bytes.
+    pub(super) fn resume(&mut self, lanes: Lanes, len: usize) {
+        (self.lanes, self.len) = (Some(lanes), self.len.wrapping_add(len as u32));
     }
 
     fn mix(&mut self, stripes: &[Stripe]) {

@@ -105,6 +105,7 @@ fn header_checksum(descriptor: &[u8]) -> u8 {
 impl Descriptor {
     /// Parses the standard header that `bytes`, at least [`MIN_HEADER_LEN`] of them, start with.
     /// Gives its length too, or `None` if it is longer than they are and no fault shows yet.
+    #[inline(always)]
     pub(super) fn parse(bytes: &[u8]) -> Result<Option<(Self, usize)>, Error> {
         let (len, flags, block_byte) = (header_len(bytes)?, bytes[WORD], bytes[WORD + 1]);
         if flags & flag::RESERVED != 0 {

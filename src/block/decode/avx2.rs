@@ -4,10 +4,13 @@
 //! is two to three cycles longer.
 
 use core::arch::asm;
-use core::mem::offset_of;
+use core::arch::x86_64::{__m128i, _mm_set1_epi32};
+use core::mem::{offset_of, transmute};
 
+use super::digest::{Digest, LEAST_LAG};
 use super::lane::Lane;
 use super::wide::{INPUT_MARGIN, OUTPUT_MARGIN};
+use crate::raw::stripes::{Lanes, PRIMES};
 
 /// For each period below 16, the byte shuffle that repeats it over 32 bytes.
 static REPEAT_SHUFFLES: [[u8; 32]; 16] = {
@@ -34,45 +37,72 @@ impl Lane {
     /// Decodes sequences until one is unusual, or starts past `last_at` or `last_to`.
     ///
     /// # Safety
-    /// The CPU has AVX2. The lane is within the limits, which leave the shape's margins.
+    /// The CPU has AVX2. The lane is within the limits, which leave the shape's margins. With
+    /// `HASHES`, the digest lags by [`LEAST_LAG`] or more.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) unsafe fn run_avx2<const LITERALS: usize, const MATCH: usize, const EXTERNAL: bool>(
+    pub(super) unsafe fn run_avx2<
+        const LITERALS: usize,
+        const MATCH: usize,
+        const EXTERNAL: bool,
+        const HASHES: bool,
+    >(
         &mut self,
         last_at: usize,
         last_to: usize,
+        digest: &mut Digest,
     ) {
         let seam = Seam { floor: self.floor, external_end: self.external_end, reach: self.external_len.wrapping_neg() };
         let history = if EXTERNAL { (&raw const seam).cast() } else { self.floor.cast_const() };
+        macro_rules! run {
+            ($($operands:tt)*) => {
+                asm!(
+                    include_str!("avx2.s"),
+                    at = inout(reg) self.at,
+                    to = inout(reg) self.to,
+                    last_at = in(reg) last_at,
+                    last_to = in(reg) last_to,
+                    history = in(reg) history,
+                    token = out(reg) _,
+                    skip = out(reg) _,
+                    step = out(reg) _,
+                    match_to = out(reg) _,
+                    offset = out(reg) _,
+                    len = out(reg) _,
+                    from = out(reg) _,
+                    LITERALS = const LITERALS,
+                    MATCH = const MATCH,
+                    EXTERNAL = const EXTERNAL as u8,
+                    HASHES = const HASHES as u8,
+                    LAG = const LEAST_LAG,
+                    FLOOR = const offset_of!(Seam, floor),
+                    EXTERNAL_END = const offset_of!(Seam, external_end),
+                    REACH = const offset_of!(Seam, reach),
+                    INPUT_MARGIN = const INPUT_MARGIN,
+                    OUTPUT_MARGIN = const OUTPUT_MARGIN,
+                    SHUFFLES = sym REPEAT_SHUFFLES,
+                    $($operands)*
+                    out("ymm0") _,
+                    out("ymm1") _,
+                    options(nostack),
+                )
+            };
+        }
         // SAFETY: the caller's promise. Longer copies check for themselves, as does each match's source.
+        // Four words are a vector.
         unsafe {
-            asm!(
-                include_str!("avx2.s"),
-                at = inout(reg) self.at,
-                to = inout(reg) self.to,
-                last_at = in(reg) last_at,
-                last_to = in(reg) last_to,
-                history = in(reg) history,
-                token = out(reg) _,
-                skip = out(reg) _,
-                step = out(reg) _,
-                match_to = out(reg) _,
-                offset = out(reg) _,
-                len = out(reg) _,
-                from = out(reg) _,
-                out("ymm0") _,
-                out("ymm1") _,
-                LITERALS = const LITERALS,
-                MATCH = const MATCH,
-                EXTERNAL = const EXTERNAL as u8,
-                FLOOR = const offset_of!(Seam, floor),
-                EXTERNAL_END = const offset_of!(Seam, external_end),
-                REACH = const offset_of!(Seam, reach),
-                INPUT_MARGIN = const INPUT_MARGIN,
-                OUTPUT_MARGIN = const OUTPUT_MARGIN,
-                SHUFFLES = sym REPEAT_SHUFFLES,
-                options(nostack),
+            if !HASHES {
+                return run!(stripe = const 0,);
+            }
+            let mut lanes = transmute::<Lanes, __m128i>(digest.lanes);
+            run!(
+                stripe = inout(reg) digest.next,
+                out("xmm4") _,
+                inout("xmm5") lanes,
+                in("xmm6") _mm_set1_epi32(PRIMES[1] as i32),
+                in("xmm7") _mm_set1_epi32(PRIMES[0] as i32),
             );
+            digest.lanes = transmute::<__m128i, Lanes>(lanes);
         }
     }
 }

@@ -3,6 +3,7 @@
 use core::hint::select_unpredictable;
 
 use super::Cursor;
+use super::digest::Digest;
 use super::shape::Shape;
 use super::tight::{INPUT_AFTER_LITERALS, Stop};
 use super::wide::Wide;
@@ -37,31 +38,49 @@ impl Cursor<'_> {
     /// Decodes sequences up to the end of the block, or else up to one that is unusual or near a limit.
     #[inline(always)]
     pub(super) fn run_lane(&mut self, limits: Limits, shape: Shape, reaches_external: bool) -> Option<()> {
-        with_isa!(|isa| match reaches_external {
-            true => isa.compile(
-                #[inline(always)]
-                move || self.take_turns::<true>(isa, limits, shape)
-            ),
-            false => isa.compile(
-                #[inline(always)]
-                move || self.take_turns::<false>(isa, limits, shape)
-            ),
+        with_isa!(|isa| match (reaches_external, self.hashes(isa)) {
+            (false, false) => self.take_turns::<false, false>(isa, limits, shape),
+            (true, false) => self.take_turns::<true, false>(isa, limits, shape),
+            (false, true) => self.take_turns::<false, true>(isa, limits, shape),
+            (true, true) => self.take_turns::<true, true>(isa, limits, shape),
         })
     }
 
     #[inline(always)]
-    fn take_turns<const EXTERNAL: bool>(&mut self, isa: impl Isa, limits: Limits, shape: Shape) -> Option<()> {
-        let mut lane = self.lane(limits)?;
-        let wide = Wide::new(&lane, shape);
-        loop {
-            if wide.admits(&lane) {
-                // SAFETY: just checked.
-                unsafe { lane.wide_sequences::<EXTERNAL, _>(isa, wide) };
-            }
-            if let Err(stop) = lane.tight_sequence::<EXTERNAL>() {
-                return self.leave(lane, stop);
-            }
-        }
+    fn hashes<I: Isa>(&self, _: I) -> bool {
+        I::HAS_AVX2 && self.digest.is_some()
+    }
+
+    #[inline(always)]
+    fn take_turns<const EXTERNAL: bool, const HASHES: bool>(
+        &mut self,
+        isa: impl Isa,
+        limits: Limits,
+        shape: Shape,
+    ) -> Option<()> {
+        isa.compile(
+            #[inline(always)]
+            move || {
+                let mut lane = self.lane(limits)?;
+                let wide = Wide::new(&lane, shape);
+                // SAFETY: the digest outlives the cursor.
+                let mut digest = self.digest.filter(|_| HASHES).map_or(Digest::NONE, |digest| unsafe { digest.read() });
+                let stop = loop {
+                    if wide.admits(&lane) {
+                        // SAFETY: just checked.
+                        unsafe { lane.wide_sequences::<EXTERNAL, HASHES, _>(isa, wide, &mut digest) };
+                    }
+                    if let Err(stop) = lane.tight_sequence::<EXTERNAL>() {
+                        break stop;
+                    }
+                };
+                if HASHES && let Some(place) = self.digest {
+                    // SAFETY: as above.
+                    unsafe { place.write(digest) };
+                }
+                self.leave(lane, stop)
+            },
+        )
     }
 
     /// As [`Self::run_lane`] with the tight step alone, which spares a short block the setup of the wide one.

@@ -9,6 +9,7 @@
 
 #[cfg(avx2_path)]
 mod avx2;
+mod digest;
 mod exact;
 mod lane;
 mod shape;
@@ -16,9 +17,12 @@ mod tight;
 mod wide;
 
 use core::ops::ControlFlow::{Break, Continue};
+use core::ptr::NonNull;
 
 use super::format::{EXTENDED, MAX_OFFSET};
+use crate::raw::stripes::Lanes;
 use crate::raw::{Input, Output};
+use digest::Digest;
 use lane::Limits;
 use shape::{STRETCH, Shape, WORTH_A_SURVEY};
 
@@ -71,6 +75,35 @@ impl Extent {
 /// Appends the decoded block to `output`, and returns how much of `input` that took.
 #[inline(always)]
 pub(crate) fn decode(input: Input, output: &mut Output, history: History, extent: Extent) -> Result<usize, Corrupt> {
+    decode_with(input, output, history, extent, None)
+}
+
+/// As [`decode`] of a whole block. Where that is free, it also takes stripes from the front of what it
+/// decodes into `lanes`, and returns how many bytes those were.
+#[inline(always)]
+pub(crate) fn decode_and_hash(
+    input: Input,
+    output: &mut Output,
+    history: History,
+    lanes: Option<&mut Lanes>,
+) -> Result<usize, Corrupt> {
+    let start = output.cursor();
+    let mut digest = Digest { lanes: lanes.as_deref().copied().unwrap_or_default(), next: start };
+    decode_with(input, output, history, Extent::Whole, lanes.is_some().then_some(&mut digest))?;
+    if let Some(lanes) = lanes {
+        *lanes = digest.lanes;
+    }
+    Ok(digest.next.addr() - start.addr())
+}
+
+#[inline(always)]
+fn decode_with(
+    input: Input,
+    output: &mut Output,
+    history: History,
+    extent: Extent,
+    digest: Option<&mut Digest>,
+) -> Result<usize, Corrupt> {
     assert!(history.prefix_len <= output.len());
     let start = output.cursor();
     let mut cursor = Cursor {
@@ -81,6 +114,7 @@ pub(crate) fn decode(input: Input, output: &mut Output, history: History, extent
         floor: start.wrapping_sub(history.prefix_len),
         external: history.external,
         extent,
+        digest: digest.map(NonNull::from),
     };
     if cursor.only_literals().is_none() {
         // The call sees a copy, so that the cursor above stays in registers.
@@ -106,6 +140,8 @@ struct Cursor<'a> {
     floor: *mut u8,
     external: Input<'a>,
     extent: Extent,
+    /// It outlives the cursor, and its next byte is from the start of the block to `to`.
+    digest: Option<NonNull<Digest>>,
 }
 
 impl Cursor<'_> {

@@ -9,8 +9,8 @@ use super::lane::Lane;
 use super::{Cursor, Extent};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, SHORT_MATCH};
 use crate::raw::period::repeat;
+use crate::raw::rarely;
 use crate::raw::word::{copy, copy_exact, load16, read, write};
-use crate::raw::{keep_rolled, rarely};
 
 /// An offset, a token and the last literals.
 pub(super) const INPUT_AFTER_LITERALS: usize = 2 + 1 + LAST_LITERALS;

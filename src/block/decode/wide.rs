@@ -2,6 +2,9 @@
 
 use core::hint::select_unpredictable;
 
+use super::digest::Digest;
+#[cfg(avx2_path)]
+use super::digest::WORTH_HASHING;
 use super::lane::Lane;
 use super::shape::Shape;
 use super::tight::INPUT_AFTER_LITERALS;
@@ -48,13 +51,18 @@ impl Lane {
     /// # Safety
     /// `wide` was made for this lane, and admits it.
     #[inline(always)]
-    pub(super) unsafe fn wide_sequences<const EXTERNAL: bool, I: Isa>(&mut self, isa: I, wide: Wide) {
+    pub(super) unsafe fn wide_sequences<const EXTERNAL: bool, const HASHES: bool, I: Isa>(
+        &mut self,
+        isa: I,
+        wide: Wide,
+        digest: &mut Digest,
+    ) {
         macro_rules! loop_for {
             ($($shape:ident),*) => {
                 match wide.shape {
                     // SAFETY: the caller's promise is passed on.
                     $(Shape::$shape => unsafe {
-                        self.wide_loop::<{ Shape::$shape.widths().0 }, { Shape::$shape.widths().1 }, EXTERNAL, I>(isa, wide)
+                        self.wide_loop::<{ Shape::$shape.widths().0 }, { Shape::$shape.widths().1 }, EXTERNAL, HASHES, I>(isa, wide, digest)
                     })*
                 }
             };
@@ -63,15 +71,26 @@ impl Lane {
     }
 
     #[inline(always)]
-    unsafe fn wide_loop<const LITERALS: usize, const MATCH: usize, const EXTERNAL: bool, I: Isa>(
+    unsafe fn wide_loop<const LITERALS: usize, const MATCH: usize, const EXTERNAL: bool, const HASHES: bool, I: Isa>(
         &mut self,
         _: I,
         wide: Wide,
+        #[cfg_attr(not(avx2_path), expect(unused_variables))] digest: &mut Digest,
     ) {
         #[cfg(avx2_path)]
         if I::HAS_AVX2 {
-            // SAFETY: `I` proves AVX2, and the caller vouches for the rest.
-            return unsafe { self.run_avx2::<LITERALS, MATCH, EXTERNAL>(wide.last_at, wide.last_to) };
+            let mut last_to = wide.last_to;
+            // SAFETY: `I` proves AVX2, the lag is checked, and the caller vouches for the rest.
+            unsafe {
+                if HASHES {
+                    let due = digest.next.addr() + WORTH_HASHING;
+                    if self.to.addr() >= due {
+                        return self.run_avx2::<LITERALS, MATCH, EXTERNAL, true>(wide.last_at, last_to, digest);
+                    }
+                    last_to = last_to.min(due + WORTH_HASHING);
+                }
+                return self.run_avx2::<LITERALS, MATCH, EXTERNAL, false>(wide.last_at, last_to, digest);
+            }
         }
         while wide.admits(self) {
             // SAFETY: the margins are there.

@@ -105,7 +105,11 @@ pub(super) unsafe extern "C" fn LZ4F_decompress(
             dOptPtr.as_ref().map_or((false, false), |options| (options.stableDst != 0, options.skipChecksums != 0));
         let stable = |bytes: &[u8]| is_stable.then(|| Input::from_raw(bytes.as_ptr(), bytes.len()));
         let result = transfer(dstBuffer, dstSizePtr, srcBuffer, srcSizePtr, |input, output| {
-            required(dctx)?.decode(input, output, DecodeOptions { skip_checksums }, stable)
+            let decoder = required(dctx)?;
+            if decoder.short_frame(input, output) {
+                return Ok(0);
+            }
+            decoder.decode(input, output, DecodeOptions { skip_checksums }, stable)
         });
         if LZ4F_isError(result) != 0 && !dstSizePtr.is_null() && !srcSizePtr.is_null() {
             (*dstSizePtr, *srcSizePtr) = (0, 0);

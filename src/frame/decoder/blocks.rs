@@ -88,9 +88,8 @@ impl<'a> Blocks<'a> {
             true => History { external: self.backlog.history(), prefix_len: self.unsaved },
             false => History { external: self.dictionary, prefix_len: 0 },
         };
-        let len = decode_block(&self.descriptor, block, output, history)?;
-        self.content.add(&output.written()[output.len() - len..], self.sums_content());
-        self.unsaved += len;
+        let sums_content = self.sums_content();
+        self.unsaved += decode_content(&self.descriptor, block, output, history, &mut self.content, sums_content)?;
         Ok(())
     }
 
@@ -103,8 +102,9 @@ impl<'a> Blocks<'a> {
         let external = if self.is_linked() { Input::EMPTY } else { self.dictionary };
         let (sums_content, buffer) = (self.sums_content(), &mut self.backlog.buffer);
         let history = History { external, prefix_len: buffer.len() };
-        self.undelivered = buffer.append(|buffer| decode_block(&self.descriptor, block, buffer, history))?;
-        self.content.add(&buffer[buffer.len() - self.undelivered..], sums_content);
+        self.undelivered = buffer.append(|buffer| {
+            decode_content(&self.descriptor, block, buffer, history, &mut self.content, sums_content)
+        })?;
         Ok(())
     }
 
@@ -151,7 +151,32 @@ impl<'a> Blocks<'a> {
     }
 }
 
+/// As [`decode_block`], and adds the block to `content`.
+#[inline(never)]
+fn decode_content(
+    descriptor: &Descriptor,
+    block: &[u8],
+    output: &mut Output,
+    history: History,
+    content: &mut Content,
+    with_checksum: bool,
+) -> Result<usize, Error> {
+    let (start, mut lanes) = (output.len(), content.checksum.lanes().filter(|_| with_checksum));
+    let hashed = output
+        .with_room(descriptor.block_size.bytes(), |output| {
+            block::decode_and_hash(block.into(), output, history, lanes.as_mut())
+        })
+        .map_err(|_| Error::CorruptBlock)?;
+    if let Some(lanes) = lanes.filter(|_| hashed > 0) {
+        content.checksum.resume(lanes, hashed);
+        content.len += hashed as u64;
+    }
+    content.add(&output.written()[start + hashed..], with_checksum);
+    Ok(output.len() - start)
+}
+
 /// Returns the decoded length.
+#[inline(always)]
 pub(super) fn decode_block(
     descriptor: &Descriptor,
     block: &[u8],

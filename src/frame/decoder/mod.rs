@@ -2,6 +2,7 @@
 
 mod blocks;
 mod parallel;
+mod short;
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
@@ -143,10 +144,26 @@ impl<'a> Decoder<'a> {
         (self.stage, self.blocks.descriptor, self.part_len) = (Stage::FirstBlock, descriptor, 0);
     }
 
+    /// Decodes a short frame at once, if that is all it takes. Otherwise it uses no input, and no output counts.
+    #[inline(always)]
+    pub(crate) fn short_frame(&mut self, input: &mut &[u8], output: &mut Output) -> bool {
+        let start = output.len();
+        if self.is_between_frames()
+            && let Some(rest) = short::decode(input, output, self.blocks.dictionary)
+        {
+            *input = rest;
+            self.blocks.end_frame();
+            return true;
+        }
+        output.truncate(start);
+        false
+    }
+
     /// Moves input to output until either runs out or the frame ends. Returns how much input would
     /// be welcome next, or 0 at the end of the frame. An error holds until a reset.
     ///
     /// If the output stays in place until the frame ends, `stable` gives a part of it that lifetime.
+    #[inline(never)]
     pub(crate) fn decode(
         &mut self,
         input: &mut &[u8],

@@ -1,0 +1,25 @@
+//! A checksum of the output, taken while decoding.
+//!
+//! The wide loop waits on the chain from one token to the next, and XXH32 on that from one stripe to the
+//! next, so one hides in the other. A stripe for each sequence is more than most data yields. So the loop
+//! hashes until it has caught up, and then leaves off until the lag is worth the two mispredicted branches.
+
+use crate::raw::stripes::Lanes;
+
+/// A stripe that is nearer to the end of the output than this may still be on its way to the cache.
+#[cfg(avx2_path)]
+pub(super) const LEAST_LAG: usize = 64;
+#[cfg(avx2_path)]
+pub(super) const WORTH_HASHING: usize = 1 << 10;
+
+/// The lanes of XXH32, and the first byte of the output that they have not had.
+#[derive(Clone, Copy)]
+pub(super) struct Digest {
+    pub(super) lanes: Lanes,
+    pub(super) next: *const u8,
+}
+
+impl Digest {
+    /// For a block without a checksum.
+    pub(super) const NONE: Self = Self { lanes: [0; 4], next: core::ptr::null() };
+}
