@@ -45,7 +45,7 @@ impl Isa for Portable {
 
     /// Keys that are two bytes apart have their words side by side. So the even and the odd positions
     /// are hashed as two arrays, which the compiler vectorises with what the baseline CPU has.
-    #[inline(always)]
+    #[inline(never)]
     unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
         // A compiler that sees the loads overlap puts slow shuffles in their place.
         let one = black_box(1);

@@ -67,6 +67,10 @@ impl Lane {
                 }
             };
         }
+        if !I::IS_PRIMARY {
+            // SAFETY: the caller's promise, and this shape needs the least margins.
+            return unsafe { self.wide_loop::<16, SHORT_MATCH, EXTERNAL, HASHES, I>(isa, wide, digest) };
+        }
         loop_for!(Short, MediumMatches, LongMatches, LongLiterals);
     }
 

@@ -174,10 +174,7 @@ impl Search<'_> {
                     if first.own_repeats {
                         steps += self.consider_own(isa, &mut best, at, first.own, WAYS * depth);
                     }
-                    if first.any_repeats {
-                        steps += self.consider_three(isa, &mut best, at, first.usable);
-                    }
-                    steps += self.deepen(isa, &mut best, at, first.three, depth);
+                    steps += self.consider_chains(isa, &mut best, at, first, depth);
                     self.effort.spend(0, steps, 0);
                 }
                 at = best.offer(at, self.effort.overlap, parser);
@@ -210,31 +207,28 @@ impl Search<'_> {
         }
     }
 
-    /// Follows the dictionary's chains from `three` on. Returns the steps that it took.
+    /// Follows the dictionary's chains for `depth` steps after the first candidates. Returns the cost, in steps.
     #[inline(always)]
-    unsafe fn deepen(&self, isa: impl Isa, best: &mut Best, at: usize, mut three: Three, depth: usize) -> usize {
-        let (mut steps, floor) = (1, self.floor(at));
+    unsafe fn consider_chains(&self, isa: impl Isa, best: &mut Best, at: usize, first: First, depth: usize) -> usize {
+        let (start, floor) = (self.view.start(), self.floor(at));
+        let (mut three, mut usable, mut may_improve, mut steps) = (first.three, first.usable, first.any_repeats, 0);
         // SAFETY: links are followed from the floor on, and both words are in the block.
         unsafe {
-            while steps <= depth && three.oldest() >= floor {
-                // The longest match covers any candidate that agrees beyond neither of its ends.
+            loop {
+                steps += 1 + if may_improve { self.consider_three(isa, best, at, usable) } else { 0 };
                 let found = best.longest.around(at);
-                let (ahead, back) =
-                    (found.end + 1 - MIN_MATCH - at, (at + 1 - found.start).min(at - self.view.start()));
-                if found.end >= self.view.end() {
-                    break;
+                if steps > depth || three.oldest() < floor || found.end >= self.view.end() {
+                    return steps;
                 }
                 three = self.dictionary.next_three(three);
-                let usable = self.usable(at, three);
+                usable = self.usable(at, three);
+                // The longest match covers any candidate that agrees beyond neither of its ends.
+                let (ahead, back) = (found.end + 1 - MIN_MATCH - at, (at + 1 - found.start).min(at - start));
                 let sooner = Three(usable.0.map(|from| from - back)).at_least(floor);
-                let starts_sooner = self.any_has(sooner, 0, self.key(at - back)) & (found.start > self.view.start());
-                if self.any_has(usable, ahead, self.key(at + ahead)) | starts_sooner {
-                    steps += self.consider_three(isa, best, at, usable);
-                }
-                steps += 1;
+                may_improve = self.any_has(usable, ahead, self.key(at + ahead))
+                    | (self.any_has(sooner, 0, self.key(at - back)) & (found.start > start));
             }
         }
-        steps
     }
 
     /// Enters the positions up to `at`, and returns the link of that.
