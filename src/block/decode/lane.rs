@@ -86,7 +86,24 @@ impl Cursor<'_> {
     /// As [`Self::run_lane`] with the tight step alone, which spares a short block the setup of the wide one.
     #[inline(always)]
     pub(super) fn run_tight(&mut self, scratch: *mut u8) -> Option<()> {
-        if self.external.is_empty() { self.tight_loop::<false>(scratch) } else { self.tight_loop::<true>(scratch) }
+        #[cfg(avx2_path)]
+        if let Some(avx2) = crate::raw::Vector::detect() {
+            let mut lane = self.lane(Limits { input: self.input_end, scratch })?;
+            if self.external.is_empty() {
+                lane.tight_avx2::<false>(avx2)
+            } else {
+                lane.tight_avx2::<true>(avx2)
+            }
+            (self.at, self.to) = (lane.at, lane.to);
+            return self.only_literals();
+        }
+        self.apart(|cursor| {
+            if cursor.external.is_empty() {
+                cursor.tight_loop::<false>(scratch)
+            } else {
+                cursor.tight_loop::<true>(scratch)
+            }
+        })
     }
 
     #[inline(never)]

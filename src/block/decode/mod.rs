@@ -4,7 +4,7 @@
 //!
 //! - `wide` runs through the middle of a long block, with fixed-size copies that need margins.
 //! - `tight` needs no setup, and no margin but the one that the format gives every sequence. It
-//!   decodes short blocks and the ends of long ones.
+//!   decodes short blocks, the ends of long ones, and their unusual lengths.
 //! - `exact` decodes any one sequence without overshoot, and alone decides what is an error.
 
 #[cfg(avx2_path)]
@@ -27,9 +27,9 @@ use lane::Limits;
 use shape::{STRETCH, Shape, WORTH_A_SURVEY};
 
 /// The wide step's setup, and the mispredicted branch that ends it, take this much input to earn back.
-const WIDE_FROM: usize = 160;
+const WIDE_FROM: usize = 176;
 /// Where literals are long, sequences are few, and the wide step gains less.
-const WIDE_FROM_WITH_LONG_LITERALS: usize = 448;
+const WIDE_FROM_WITH_LONG_LITERALS: usize = 640;
 /// A lane stops short of its limit, so that lies this far past the end of a stretch.
 const STRETCH_MARGIN: usize = 1 << 10;
 
@@ -116,13 +116,8 @@ fn decode_with(
         extent,
         digest: digest.map(NonNull::from),
     };
-    if cursor.only_literals().is_none() {
-        // The call sees a copy, so that the cursor above stays in registers.
-        let mut rest = cursor;
-        if rest.sequences().is_none() {
-            return Err(Corrupt { at: rest.at.addr() - input.start().addr() });
-        }
-        (cursor.at, cursor.to) = (rest.at, rest.to);
+    if cursor.block().is_none() {
+        return Err(Corrupt { at: cursor.at.addr() - input.start().addr() });
     }
     // SAFETY: the cursor has written every byte up to `to`.
     unsafe { output.advance(cursor.to.addr() - start.addr()) };
@@ -147,12 +142,24 @@ struct Cursor<'a> {
 impl Cursor<'_> {
     /// Decodes the block that starts here. `None` is an error.
     #[inline(always)]
-    fn sequences(&mut self) -> Option<()> {
-        let (block, limits) = (self.at, Limits { input: self.input_end, scratch: self.output_end });
-        if !self.is_worth_a_survey() && self.has_output_to_itself() && self.run(limits, Shape::Short).is_some() {
+    fn block(&mut self) -> Option<()> {
+        let block = self.at;
+        if self.only_literals().is_some() {
             return Some(());
         }
-        self.stretches(block)
+        if self.suits_tight_step() && self.has_output_to_itself() && self.run_tight(self.output_end).is_some() {
+            return Some(());
+        }
+        self.apart(|cursor| cursor.stretches(block))
+    }
+
+    /// Lets `work` move a copy, so that a call in it does not force this cursor into memory.
+    #[inline(always)]
+    fn apart(&mut self, work: impl FnOnce(&mut Self) -> Option<()>) -> Option<()> {
+        let mut copy = *self;
+        let outcome = work(&mut copy);
+        (self.at, self.to) = (copy.at, copy.to);
+        outcome
     }
 
     /// Decodes the rest of `block`, with an exact step wherever a lane stops.
@@ -170,7 +177,11 @@ impl Cursor<'_> {
                 limits.input =
                     next_survey.wrapping_add((self.input_end.addr() - next_survey.addr()).min(STRETCH_MARGIN));
             }
-            if self.run(limits, shape).is_some() {
+            let outcome = match self.suits_tight_step() {
+                true => self.run_tight(limits.scratch),
+                false => self.run_lane(limits, shape, !self.external.is_empty() && self.written() < MAX_OFFSET),
+            };
+            if outcome.is_some() {
                 return Some(());
             }
             match self.exact_sequence(self.at == block)? {
@@ -180,16 +191,15 @@ impl Cursor<'_> {
         }
     }
 
-    /// Decodes sequences up to the end of the block, or else up to one that is unusual or near a limit.
     #[inline(always)]
-    fn run(&mut self, limits: Limits, shape: Shape) -> Option<()> {
-        // SAFETY: the byte is checked to be in the input.
-        let has_long_literals = self.unread() > 0 && usize::from(unsafe { *self.at }) >> 4 == EXTENDED;
-        let wide_from = if has_long_literals { WIDE_FROM_WITH_LONG_LITERALS } else { WIDE_FROM };
-        match self.unread() < wide_from || self.extent == Extent::Unsized {
-            true => self.run_tight(limits.scratch),
-            false => self.run_lane(limits, shape, !self.external.is_empty() && self.written() < MAX_OFFSET),
-        }
+    fn suits_tight_step(&self) -> bool {
+        let is_mostly_literals =
+            self.extent == Extent::Whole && (self.room() - self.room() / 16..tight::LONGEST).contains(&self.unread());
+        // SAFETY: the input is not empty there.
+        self.extent == Extent::Unsized
+            || self.unread() < WIDE_FROM
+            || is_mostly_literals
+            || (self.unread() < WIDE_FROM_WITH_LONG_LITERALS && usize::from(unsafe { *self.at }) >> 4 == EXTENDED)
     }
 
     #[inline(always)]

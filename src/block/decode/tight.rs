@@ -9,15 +9,15 @@ use super::lane::Lane;
 use super::{Cursor, Extent};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, SHORT_MATCH};
 use crate::raw::period::repeat;
-use crate::raw::rarely;
 use crate::raw::word::{copy, copy_exact, load16, read, write};
+use crate::raw::{keep_rolled, rarely};
 
 /// An offset, a token and the last literals.
 pub(super) const INPUT_AFTER_LITERALS: usize = 2 + 1 + LAST_LITERALS;
 /// What the copy of a match reads and writes beyond it.
 const MATCH_OVERSHOOT: usize = 8 - MIN_MATCH;
 /// Longer lengths are left to the exact step, whose copies are the C library's.
-const LONGEST: usize = 16 << 10;
+pub(super) const LONGEST: usize = 6 << 10;
 
 /// Why the tight step has not taken a sequence.
 pub(super) enum Stop {
@@ -80,7 +80,7 @@ impl Lane {
 }
 
 impl Cursor<'_> {
-    /// Decodes a block that has literals and nothing else, as most short messages do.
+    /// Decodes the rest of the block if that is literals and nothing else, as the whole of most short messages is.
     #[inline(always)]
     pub(super) fn only_literals(&mut self) -> Option<()> {
         // SAFETY: the token and each length byte are checked to be in the input.
@@ -176,14 +176,13 @@ unsafe fn copy_pieces(from: *const u8, to: *mut u8, last: usize) {
     let mut done = 0;
     // SAFETY: the caller vouches for `last + 16` bytes.
     unsafe {
-        loop {
+        while done + 16 < last {
             copy::<16>(from.add(done), to.add(done));
-            let second = last.min(done + 16);
-            copy::<16>(from.add(second), to.add(second));
-            if second == last {
-                return;
-            }
-            done = last.min(done + 32);
+            copy::<16>(from.add(done + 16), to.add(done + 16));
+            done += 32;
+            keep_rolled();
         }
+        copy::<16>(from.add(done.min(last)), to.add(done.min(last)));
+        copy::<16>(from.add(last), to.add(last));
     }
 }

@@ -89,11 +89,11 @@ impl Lane {
                 if HASHES {
                     let due = digest.next.addr() + WORTH_HASHING;
                     if self.to.addr() >= due {
-                        return self.run_avx2::<LITERALS, MATCH, EXTERNAL, true>(wide.last_at, last_to, digest);
+                        return self.wide_avx2::<LITERALS, MATCH, EXTERNAL, true>(wide.last_at, last_to, digest);
                     }
                     last_to = last_to.min(due + WORTH_HASHING);
                 }
-                return self.run_avx2::<LITERALS, MATCH, EXTERNAL, false>(wide.last_at, last_to, digest);
+                return self.wide_avx2::<LITERALS, MATCH, EXTERNAL, false>(wide.last_at, last_to, digest);
             }
         }
         while wide.admits(self) {

@@ -4,11 +4,12 @@ use core::ffi::{c_char, c_int, c_void};
 use core::ptr;
 
 use super::decode_stream::LZ4_decompress_safe_usingDict;
-use super::decoding::{decompress_next, decompress_using};
+use super::decoding::{decompress, decompress_next, decompress_using};
 use super::encode_stream::{LZ4_compress_fast_continue, LZ4_createStream, LZ4_initStream};
 use super::one_shot::{
     LZ4_compress_default, LZ4_compress_fast_extState, LZ4_compressBound, LZ4_decompress_safe, LZ4_sizeofState,
 };
+use super::segment::Segment;
 use super::state::{LZ4_stream_t, LZ4_streamDecode_t, STREAM_SIZE};
 use crate::block::{Extent, WINDOW};
 use crate::ffi::buffers;
@@ -107,7 +108,7 @@ unsafe extern "C" fn LZ4_compress_limitedOutput_continue(
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_decompress_fast(src: *const c_char, dst: *mut c_char, originalSize: c_int) -> c_int {
     // SAFETY: the caller's contract.
-    unsafe { decompress_to_size(src, dst, originalSize, (ptr::null(), 0)) }
+    unsafe { decompress(src, dst, 0, originalSize, [Segment::EMPTY; 2], Extent::Unsized).read() }
 }
 
 /// As LZ4_decompress_fast(), with history as for LZ4_decompress_safe_usingDict().
@@ -167,7 +168,7 @@ unsafe extern "C" fn LZ4_decompress_safe_withPrefix64k(
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_uncompress(src: *const c_char, dst: *mut c_char, originalSize: c_int) -> c_int {
     // SAFETY: the caller's contract.
-    unsafe { decompress_to_size(src, dst, originalSize, (ptr::null(), 0)) }
+    unsafe { decompress(src, dst, 0, originalSize, [Segment::EMPTY; 2], Extent::Unsized).read() }
 }
 
 /// As LZ4_decompress_safe().

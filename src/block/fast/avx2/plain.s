@@ -331,19 +331,34 @@
     jb      43b
 .if {SPLIT}
     mov     {b}, [{frame} + {END}]          // It may go on after the seam.
-    cmp     {limit}, {b}
-    je      47f
     lea     {a}, [{limit} + 8]
     cmp     {a}, {b}
-    ja      8f
-    cmp     {at}, {anchor}                  // To extend it backwards would take the other part again.
-    jne     8f
+    ja      48f
+    cmp     {at}, {anchor}                  // To extend it backwards takes `from` as it is.
+    jne     48f
     mov     {from}, {bytes}
     sub     {from}, {key}
     jmp     46b
-47:
-.endif
+48: mov     {b}, {bytes}
+    sub     {b}, {key}
+49: lea     {a}, [{limit} + 8]
+    cmp     {a}, [{frame} + {END}]
+    ja      47f
+    mov     {a}, [{b} + {limit}]
+    xor     {a}, [{bytes} + {limit}]
+    jnz     44f
+    add     {limit}, 8
+    jmp     49b
+47: cmp     {limit}, [{frame} + {END}]
+    je      31b
+    movzx   {a:e}, byte ptr [{b} + {limit}]
+    cmp     {a:l}, [{bytes} + {limit}]
+    jne     31b
+    inc     {limit}
+    jmp     47b
+.else
     jmp     31b
+.endif
 44: tzcnt   {a}, {a}
     shr     {a:e}, 3
     add     {limit}, {a}

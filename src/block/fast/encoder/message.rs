@@ -77,7 +77,7 @@ impl Encoder<SingleTable> {
         let window = Window::new(history, message.block, 0);
         // SAFETY: the dictionary is in order, and so is our table.
         let len = unsafe { self.message::<Underlaid>(window, message, SingleTable::BITS, Some(dictionary)) };
-        // The assembly gives up on a match that crosses the seam. What it has entered is an older stream's then.
+        // The assembly gives up on a match that starts before the seam and was found after it. What it has entered is an older stream's then.
         len.or_else(|| {
             self.reset();
             None

@@ -1,4 +1,4 @@
-//! The wide loop in assembly, which also takes most of the lengths that its twin in Rust hands back.
+//! The wide loop, which also takes most of the lengths that its twin in Rust hands back.
 //!
 //! Its speed is the latency from one token to the next, and the compiler's version of that chain
 //! is two to three cycles longer.
@@ -7,31 +7,11 @@ use core::arch::asm;
 use core::arch::x86_64::{__m128i, _mm_set1_epi32};
 use core::mem::{offset_of, transmute};
 
-use super::digest::{Digest, LEAST_LAG};
-use super::lane::Lane;
-use super::wide::{INPUT_MARGIN, OUTPUT_MARGIN};
+use super::{REPEAT_SHUFFLES, Seam};
+use crate::block::decode::digest::{Digest, LEAST_LAG};
+use crate::block::decode::lane::Lane;
+use crate::block::decode::wide::{INPUT_MARGIN, OUTPUT_MARGIN};
 use crate::raw::stripes::{Lanes, PRIMES};
-
-/// For each period below 16, the byte shuffle that repeats it over 32 bytes.
-static REPEAT_SHUFFLES: [[u8; 32]; 16] = {
-    let mut shuffles = [[0; 32]; 16];
-    let mut cell = 32;
-    while cell < 16 * 32 {
-        let (period, lane) = (cell / 32, cell % 32);
-        shuffles[period][lane] = (lane % period) as u8;
-        cell += 1;
-    }
-    shuffles
-};
-
-/// Where the two parts of the history meet. The loop has no registers for this.
-#[repr(C)]
-struct Seam {
-    floor: *mut u8,
-    external_end: *const u8,
-    /// From there to the start of the external part, so not above 0.
-    reach: usize,
-}
 
 impl Lane {
     /// Decodes sequences until one is unusual, or starts past `last_at` or `last_to`.
@@ -41,7 +21,7 @@ impl Lane {
     /// `HASHES`, the digest lags by [`LEAST_LAG`] or more.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) unsafe fn run_avx2<
+    pub(in crate::block::decode) unsafe fn wide_avx2<
         const LITERALS: usize,
         const MATCH: usize,
         const EXTERNAL: bool,
@@ -52,17 +32,16 @@ impl Lane {
         last_to: usize,
         digest: &mut Digest,
     ) {
-        let seam = Seam { floor: self.floor, external_end: self.external_end, reach: self.external_len.wrapping_neg() };
-        let history = if EXTERNAL { (&raw const seam).cast() } else { self.floor.cast_const() };
+        let seam = Seam::of(self);
         macro_rules! run {
             ($($operands:tt)*) => {
                 asm!(
-                    include_str!("avx2.s"),
+                    include_str!("wide.s"),
                     at = inout(reg) self.at,
                     to = inout(reg) self.to,
                     last_at = in(reg) last_at,
                     last_to = in(reg) last_to,
-                    history = in(reg) history,
+                    history = in(reg) seam.operand::<EXTERNAL>(),
                     token = out(reg) _,
                     skip = out(reg) _,
                     step = out(reg) _,

@@ -1,4 +1,4 @@
-// The body of Lane::run_avx2. Names in braces are its operands.
+// The body of Lane::wide_avx2. Names in braces are its operands.
 //
 //   at        the sequence's token           to        where its literals go
 //   skip      from the token to the offset,  match_to  where its match goes
