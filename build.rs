@@ -15,6 +15,10 @@ fn name_elf_library() {
     link_argument("-Wl,-soname,liblz4.so.1");
     // Calls between our own exports must not bind to another liblz4 in the same process.
     link_argument("-Wl,-Bsymbolic-functions");
+    // For musl, only the standard library would ask for it.
+    if target("ENV") == "musl" {
+        link_argument("-lc");
+    }
     // Every return goes to where its call came from, which stable Rust keeps but does not state.
     if target("ARCH") == "x86_64" && target("OS") == "linux" {
         link_argument("-Wl,-z,shstk");

@@ -5,7 +5,7 @@
 llvm_version() { /usr/bin/rustc -vV 2>/dev/null | sed -n 's/^LLVM version: \([0-9]*\).*/\1/p'; }
 
 provide_toolchains() {
-    provide qemu-user rustc-web cargo-web rust-web-src gcc-{aarch64,i686,powerpc64le,riscv64,s390x}-linux-gnu \
+    provide qemu-user rustc-web cargo-web rust-web-{src,llvm} gcc-{aarch64,i686,powerpc64le,riscv64,s390x}-linux-gnu \
         gcc-arm-linux-gnueabihf libc6-dev-{arm64,armhf,i386,ppc64el,riscv64,s390x}-cross \
         musl-tools g++-mingw-w64-x86-64-win32 wine wine64 wasi-libc nodejs cmake meson ninja-build
     LLVM=$(llvm_version)
@@ -23,9 +23,14 @@ debian_port() {
 # clang_for OPTION...: sets CC, which has to be one word.
 clang_for() {
     need "clang-$LLVM"
-    CC=$WORK/cc-$RUST_TARGET
+    CC=$TOOLS/cc
     printf '#!/bin/sh\nexec clang-%s %s "$@"\n' "$LLVM" "$*" >"$CC"
     chmod +x "$CC"
+}
+
+empty_libraries() {
+    local name
+    for name; do echo '!<arch>' >"$TOOLS/lib$name.a"; done
 }
 
 # choose NAME: sets CC, LIB and RUNNER, and for a build of its own also PREFIX, RUST_TARGET and SETTINGS.
@@ -33,6 +38,9 @@ choose() {
     local native=$LIB
     PREFIX=$OUT/cross/$1/prefix LIB=$OUT/cross/$1/prefix/lib RUST_TARGET='' SETTINGS=() EXE=''
     RUNNER=(env "LD_LIBRARY_PATH=$LIB")
+    # Cargo would build `core` anew for a linker or a library folder at another path.
+    TOOLS=$OUT/cross/$1/tools
+    mkdir -p "$TOOLS"
     case $1 in
         native) LIB=$native RUNNER=(env "LD_LIBRARY_PATH=$native") ;;
         nehalem) LIB=$native RUNNER=(qemu-x86_64 -cpu Nehalem -E "LD_LIBRARY_PATH=$native") ;;
@@ -58,14 +66,24 @@ choose() {
             ;;
         # There is no system here to link against, so empty stand-ins leave its symbols open.
         freebsd)
+            empty_libraries c m rt pthread util execinfo kvm memstat procstat devstat
             RUST_TARGET=x86_64-unknown-freebsd
-            clang_for --target=x86_64-unknown-freebsd13 -fuse-ld=lld -nostdlib -L"$WORK/freebsd"
+            clang_for --target=x86_64-unknown-freebsd13 -fuse-ld=lld -nostdlib -L"$TOOLS"
             ;;
         macos)
+            empty_libraries System c m iconv
             RUST_TARGET=aarch64-apple-darwin
-            clang_for --target=arm64-apple-macos11 -fuse-ld=lld -nostdlib -L"$WORK/macos" -undefined dynamic_lookup
+            clang_for --target=arm64-apple-macos11 -fuse-ld=lld -nostdlib -L"$TOOLS" -undefined dynamic_lookup
             ;;
-        msvc) CC=lld-link RUST_TARGET=x86_64-pc-windows-msvc ;;
+        # MinGW's import libraries for the same DLLs stand in for Microsoft's.
+        msvc)
+            CC=lld-link RUST_TARGET=x86_64-pc-windows-msvc
+            ln -sf /usr/x86_64-w64-mingw32/lib/libkernel32.a "$TOOLS/kernel32.lib"
+            ln -sf /usr/x86_64-w64-mingw32/lib/libmsvcrt.a "$TOOLS/msvcrt.lib"
+            printf 'LIBRARY ntdll.dll\nEXPORTS __chkstk\n' >stack_probe.def
+            llvm-dlltool -m i386:x86-64 -d stack_probe.def -l "$TOOLS/legacy_stdio_definitions.lib"
+            export RUSTFLAGS="-Lnative=$TOOLS -Clink-arg=/noentry"
+            ;;
     esac
     need "$CC" "${RUNNER[0]}"
 }

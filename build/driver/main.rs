@@ -136,10 +136,12 @@ impl Build {
         let mut cargo = tool("CARGO");
         // Cargo looks for .cargo/config.toml, and so for vendored crates, from its working folder.
         cargo.current_dir(source);
+        cargo.args(["rustc", "--lib", "--release", "--locked", "--target-dir"]).arg(&results);
         // The archive alone needs no linker for the target. Natively, one build serves every setting.
         let is_cross = setting("RUST_TARGET").is_some();
-        cargo.args(if is_cross && !self.has_shared { &["rustc", "--crate-type", "staticlib"][..] } else { &["build"] });
-        cargo.args(["--release", "--locked", "--target-dir"]).arg(&results);
+        if is_cross && !self.has_shared {
+            cargo.args(["--crate-type", "staticlib"]);
+        }
         // This makes the library one object, with all of Rust's runtime private to it.
         cargo.env("CARGO_PROFILE_RELEASE_LTO", "true");
         cargo.envs(["RUSTC", "LZ4_INSTALL_NAME_DIR"].into_iter().filter_map(|name| Some((name, setting(name)?))));
@@ -163,6 +165,10 @@ impl Build {
         }
         if !flags.is_empty() {
             cargo.env("CARGO_ENCODED_RUSTFLAGS", [users_rust_flags(), flags].concat().join("\x1F"));
+        }
+        // LLVM would put all constants in one section there, which ties the decoders to the encoders.
+        if self.target.starts_with("powerpc64") {
+            cargo.args(["--", "-Cllvm-args=-enable-global-merge=false"]);
         }
         output_of(&mut cargo)?;
         Ok(results.join("release"))

@@ -73,6 +73,8 @@ int main(void) {
     dl_iterate_phdr(find_code, NULL);
 
     __writeeflags(__readeflags() | TRAP_FLAG);
+    /* The first instruction after that goes unseen. */
+    __asm__ volatile("nop" ::: "memory");
     int works = round_trip(1) && round_trip(2) && round_trip(3) && round_trip(9);
     __writeeflags(__readeflags() & ~(unsigned long long)TRAP_FLAG);
 
