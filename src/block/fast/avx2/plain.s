@@ -430,15 +430,12 @@
     jb      73f
     mov     byte ptr [{from}], 255
     jmp     72b
-73: lea     {a}, [{at} - 8]                 // The last piece ends 8 bytes beyond them.
-    vmovdqu xmm0, [{anchor} + {a}]
-    vmovdqu xmm1, [{anchor}]
-    vmovdqu [{from} + {a} + 1], xmm0
-    vmovdqu [{from} + 1], xmm1
-    cmp     {at}, 24
-    jbe     62b
+73: vmovdqu xmm0, [{anchor}]                // Strictly from front to back: in place, the two ranges may overlap.
+    vmovdqu [{from} + 1], xmm0
     add     {anchor}, {at}
     add     {from}, {at}
+    cmp     {at}, 24
+    jbe     76f
     mov     {a:e}, 16
     sub     {a}, {at}
     cmp     {a}, -24
@@ -452,6 +449,8 @@
     jl      74b
 75: vmovdqu xmm0, [{anchor} - 24]
     vmovdqu [{from} - 23], xmm0
+76: vmovdqu xmm0, [{anchor} - 8]
+    vmovdqu [{from} - 7], xmm0
     sub     {from}, {at}
     cmp     {at}, {MEAGRE_LITERALS}
     jb      62b
