@@ -4,7 +4,11 @@ mod cpu;
 mod hash;
 pub(crate) mod period;
 mod portable;
+#[cfg(any(test, not(target_arch = "x86_64")))]
+mod scalar;
 mod span;
+#[cfg(target_arch = "x86_64")]
+mod sse2;
 pub(crate) mod stripes;
 #[cfg(vector_path)]
 #[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]

@@ -1,10 +1,13 @@
-//! The vector routines in plain Rust, for any CPU.
+//! The vector routines with only what every CPU of the architecture has.
 
 use core::ffi::CStr;
 use core::hint::black_box;
 
 use super::hash::HEAD_FACTOR;
-use super::word::{equal_back, equal_front, load64};
+#[cfg(not(target_arch = "x86_64"))]
+use super::scalar as baseline;
+#[cfg(target_arch = "x86_64")]
+use super::sse2 as baseline;
 use super::{Isa, KeyHash};
 
 #[derive(Clone, Copy)]
@@ -21,26 +24,14 @@ impl Isa for Portable {
 
     #[inline(always)]
     unsafe fn equal_front_32(self, a: *const u8, b: *const u8) -> usize {
-        for done in [0, 8, 16, 24] {
-            // SAFETY: these are among the 32 bytes that the caller vouches for.
-            let difference = unsafe { load64(a.add(done)) ^ load64(b.add(done)) };
-            if difference != 0 {
-                return done + equal_front(difference);
-            }
-        }
-        32
+        // SAFETY: the caller's promise is passed on.
+        unsafe { baseline::equal_front_32(a, b) }
     }
 
     #[inline(always)]
     unsafe fn equal_back_32(self, a: *const u8, b: *const u8) -> usize {
-        for done in [0, 8, 16, 24] {
-            // SAFETY: these are among the 32 bytes that the caller vouches for.
-            let difference = unsafe { load64(a.sub(done + 8)) ^ load64(b.sub(done + 8)) };
-            if difference != 0 {
-                return done + equal_back(difference);
-            }
-        }
-        32
+        // SAFETY: the caller's promise is passed on.
+        unsafe { baseline::equal_back_32(a, b) }
     }
 
     /// Keys that are two bytes apart have their words side by side. So the even and the odd positions
