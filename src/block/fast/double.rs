@@ -21,7 +21,9 @@ const LONG_ROW: usize = ROOM / 2;
 #[derive(Clone, Copy)]
 pub(crate) struct DoubleTable {
     short: KeyHash<false>,
+    /// Of 16 bits, and what takes those to the long table's once they are mixed.
     long: KeyHash<true>,
+    long_shift: u32,
     /// What the long table had for the position last exchanged.
     last_long: u16,
 }
@@ -34,9 +36,18 @@ impl DoubleTable {
     }
 
     #[inline(always)]
-    unsafe fn exchange_long<R: Reach>(&self, table: &Table, view: &View, hashes: impl Hashes, at: usize) -> u16 {
+    unsafe fn exchange_long<R: Reach, H: Hashes>(&self, table: &Table, view: &View, hashes: H, at: usize) -> u16 {
         // SAFETY: as above.
-        unsafe { table.exchange::<R>(LONG_START + hashes.get(view, self.long, LONG_ROW, at), at) }
+        unsafe {
+            let hash = hashes.get(view, self.long, LONG_ROW, at);
+            table.exchange::<R>(LONG_START + if H::ARE_AHEAD { hash } else { self.long_index(hash as u16).into() }, at)
+        }
+    }
+
+    /// The key's last two bytes are only added to its hash. To drop a bit of that would crowd columns of numbers.
+    #[inline(always)]
+    fn long_index(&self, hash: u16) -> u16 {
+        hash.wrapping_mul(0x9E37) >> self.long_shift
     }
 
     /// Whether `from` is a usable candidate for `at` with the same long key.
@@ -67,7 +78,12 @@ impl Finder for DoubleTable {
 
     #[inline(always)]
     fn new(bits: u32, _: KeyChoice) -> Self {
-        Self { short: KeyHash::new(SHORT_KEY, bits - 1), long: KeyHash::new(LONG_KEY, bits), last_long: 0 }
+        Self {
+            short: KeyHash::new(SHORT_KEY, bits - 1),
+            long: KeyHash::new(LONG_KEY, 16),
+            long_shift: 16 - bits,
+            last_long: 0,
+        }
     }
 
     #[inline(always)]
@@ -76,7 +92,11 @@ impl Finder for DoubleTable {
         // SAFETY: the caller vouches for the keys, and a row holds a chunk.
         unsafe {
             self.short.many(isa, keys, hashes.address(0, hashes.first), hashes.count());
-            self.long.many(isa, keys, hashes.address(LONG_ROW, hashes.first), hashes.count());
+            let row = hashes.address(LONG_ROW, hashes.first);
+            self.long.many(isa, keys, row, hashes.count());
+            core::slice::from_raw_parts_mut(row, hashes.count())
+                .iter_mut()
+                .for_each(|hash| *hash = self.long_index(*hash));
         }
     }
 
@@ -84,7 +104,7 @@ impl Finder for DoubleTable {
     unsafe fn exchange<R: Reach>(&mut self, table: &Table, view: &View, hashes: impl Hashes, at: usize) -> u16 {
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            self.last_long = self.exchange_long::<R>(table, view, hashes, at);
+            self.last_long = self.exchange_long::<R, _>(table, view, hashes, at);
             self.exchange_short::<R>(table, view, hashes, at)
         }
     }
@@ -108,7 +128,7 @@ impl Finder for DoubleTable {
         let (second, mut found) = (found.start + 1, found);
         // SAFETY: the second position has its hashes, and `R` holds for it. The others are checked.
         unsafe {
-            let from = R::candidate(view, second, self.exchange_long::<R>(table, view, hashes, second));
+            let from = R::candidate(view, second, self.exchange_long::<R, _>(table, view, hashes, second));
             self.exchange_short::<R>(table, view, hashes, second);
             if found.end + LAST_MATCH_MARGIN > view.end() {
                 rarely();
@@ -133,7 +153,7 @@ impl Finder for DoubleTable {
             }
             if found.end <= hashes.end() {
                 for at in [second + 1, found.end - 3, found.end - 2, found.end - 1] {
-                    self.exchange_long::<R>(table, view, hashes, at);
+                    self.exchange_long::<R, _>(table, view, hashes, at);
                 }
             }
         }

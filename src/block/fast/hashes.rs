@@ -16,7 +16,7 @@ pub(crate) trait Hashes: Copy {
     fn end(self) -> usize;
 
     /// # Safety
-    /// `at` has a hash, and in `Ahead` that is the one that `hash` has put in the row that starts at `row`.
+    /// `at` has a hash, and `Ahead` has it in the row that starts at `row`.
     unsafe fn get<const TAIL: bool>(self, view: &View, hash: KeyHash<TAIL>, row: usize, at: usize) -> usize;
 }
 

@@ -56,17 +56,11 @@ impl<F: Finder> Search<'_, F> {
             unsafe {
                 while let Some(from) = self.plain_avx2::<R, false>(until) {
                     rarely();
-                    self.apart(|search| search.resolve(isa, from))?;
+                    self.resolve(isa, from)?;
                 }
             }
             return Ok(());
         }
-        // SAFETY: the caller's promise is passed on.
-        self.apart(|search| unsafe { search.plain_loop::<R>(isa, until) })
-    }
-
-    #[inline(never)]
-    unsafe fn plain_loop<R: Reach>(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
         self.in_registers(
             isa,
             #[inline(always)]

@@ -58,22 +58,19 @@ impl<'a, F: Finder> Search<'a, F> {
         self.view.end() - LAST_MATCH_MARGIN + 1
     }
 
-    /// Lets `work` change a copy, so that a call in it does not force this search into memory.
-    #[inline(always)]
-    pub(super) fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let mut copy = *self;
-        let outcome = work(&mut copy);
-        (self.writer.cursor, self.writer.anchor) = (copy.writer.cursor, copy.writer.anchor);
-        (self.at, self.misses, self.matches, self.cut_runs) = (copy.at, copy.misses, copy.matches, copy.cut_runs);
-        outcome
-    }
-
     /// Runs a hot loop as a function of its own, on a copy that the compiler can take apart.
     #[inline(always)]
     pub(super) fn in_registers<T>(&mut self, isa: impl Isa, work: impl FnOnce(&mut Self) -> T) -> T {
         isa.compile(
             #[inline(always)]
-            move || self.apart(work),
+            move || {
+                let mut copy = *self;
+                let outcome = work(&mut copy);
+                (self.writer.cursor, self.writer.anchor) = (copy.writer.cursor, copy.writer.anchor);
+                (self.at, self.misses, self.matches, self.cut_runs) =
+                    (copy.at, copy.misses, copy.matches, copy.cut_runs);
+                outcome
+            },
         )
     }
 
