@@ -1,8 +1,8 @@
-//! The encoders at both ends of their input and history, and at the end of their output.
+//! The encoders at both ends of their input, and at the end of their output.
 
 use std::fmt::Arguments;
 
-use super::{REACH, lengths, naming};
+use super::{lengths, naming};
 use crate::LIBRARIES;
 use crate::support::api::bound;
 use crate::support::data::{Kind, sample};
@@ -14,20 +14,25 @@ use crate::support::guarded::Side;
 const FAST_LEVELS: [i32; 3] = [1, -1, -30];
 /// One level for each finder and style of search.
 const HIGH_LEVELS: [i32; 4] = [2, 3, 6, 10];
-const WINDOW: usize = 1 << 16;
+pub(super) const WINDOW: usize = 1 << 16;
 
 /// The encoders pick their loops by where the history is, and by whether it fills the window.
-const STARTS: [(Start, usize); 9] = [
+pub(super) const STARTS: [(Start, usize); 11] = [
     (Start::Alone, 0),
     (Start::Stream(History::None), 0),
     (Start::Stream(History::Prefix), 600),
     (Start::Stream(History::Prefix), WINDOW),
     (Start::Stream(History::External), 600),
-    (Start::Stream(History::External), WINDOW),
+    (Start::Running(History::External), WINDOW),
     (Start::Stream(History::Both), 600),
     (Start::Attached, 600),
     (Start::Attached, WINDOW),
+    (Start::Running(History::Prefix), 5000),
+    (Start::Running(History::Prefix), WINDOW),
 ];
+
+/// The dense loop takes first blocks, and those of a stream that has run for a window.
+pub(super) const DENSE_STARTS: [(Start, usize); 4] = [STARTS[0], STARTS[1], STARTS[5], STARTS[10]];
 
 impl Rig {
     fn check(&mut self, case: Arguments, content: &[u8], capacity: usize, cuts: bool) -> usize {
@@ -38,14 +43,14 @@ impl Rig {
         )
     }
 
-    fn check_with_room(&mut self, case: Arguments, content: &[u8]) -> usize {
-        let size = self.check(case, content, 2 * bound(content.len()) + REACH, false);
+    pub(super) fn check_with_room(&mut self, case: Arguments, content: &[u8]) -> usize {
+        let size = self.check(case, content, bound(content.len()), false);
         assert!(size > 0, "{case}");
         size
     }
 }
 
-fn each_rig(levels: &[i32], starts: &[(Start, usize)], sides: [Side; 2], mut test: impl FnMut(&mut Rig)) {
+pub(super) fn each_rig(levels: &[i32], starts: &[(Start, usize)], sides: [Side; 2], mut test: impl FnMut(&mut Rig)) {
     for &level in levels {
         for &(start, history_len) in starts {
             let setup = Setup { level, start, input_side: sides[0], external_side: sides[1] };
@@ -54,7 +59,7 @@ fn each_rig(levels: &[i32], starts: &[(Start, usize)], sides: [Side; 2], mut tes
     }
 }
 
-fn all_levels() -> Vec<i32> {
+pub(super) fn all_levels() -> Vec<i32> {
     [&FAST_LEVELS[..], &HIGH_LEVELS].concat()
 }
 
@@ -64,35 +69,59 @@ fn probes(level: i32) -> Vec<Probe> {
     probes.extend(Probe::all(&[1], &[9, 40, 130], &[1, 3]));
     probes.extend([Probe::new(130, 8, OLDEST), Probe::new(2, 300, OLDEST)]);
     if level == 1 {
-        probes.extend(Probe::all(&lengths(0, &[25, 26, 57, 58, 269, 270]), &[6, 12], &[OLDEST]));
+        probes.extend(Probe::all(&lengths(0, &[25, 26, 57, 58, 269, 270]), &[4, 6, 12], &[OLDEST]));
         probes.extend(Probe::all(&[0, 14], &lengths(4, &[43, 44, 75, 76, 235, 236, 273, 274]), &[OLDEST]));
     }
     probes
 }
 
-/// Repetitions of the probe, and how many bytes of them make a block in which a loop settles.
-/// A far match is one of three phrases, so that it does not run on into the next.
-fn repetitions(probe: Probe) -> (Vec<u8>, usize) {
-    let block_len = 400 + 5 * probe.decoded_len();
-    let (mut content, mut rng) = (Vec::new(), fastrand::Rng::with_seed(1));
-    while content.len() < block_len + 2 * probe.decoded_len() + 16 {
+/// Many short matches, for which levels 1 and 2 have a loop of their own in a block of some length.
+/// Each ten bytes start with three that make the place unique.
+pub(super) fn dense(len: usize) -> Vec<u8> {
+    NOISE[100_000..].chunks(3).flat_map(|fresh| fresh.iter().chain(b"-phrase")).take(len).copied().collect()
+}
+
+/// Repetitions of the probe, and how many bytes make a block that ends among them.
+fn repetitions(probe: Probe, is_dense: bool) -> (Vec<u8>, usize) {
+    let period = probe.decoded_len();
+    let (mut content, block_len) = match is_dense {
+        true => (dense(2200 - (4 * period).clamp(200, 1000)), 2200),
+        false => (Vec::new(), 400 + 5 * period),
+    };
+    let mut rng = fastrand::Rng::with_seed(1);
+    while content.len() < block_len + 2 * period + 16 {
         content.extend(&NOISE[2000 + content.len()..][..probe.literals]);
+        // A far match has several sources, so that it does not run on into the next.
+        let (start, phrase) = (10 * rng.usize(40..90), &NOISE[500 * rng.usize(..3)..][..probe.len]);
         match probe.offset {
-            OLDEST => content.extend(&NOISE[500 * rng.usize(..3)..][..probe.len]),
+            OLDEST if is_dense => content.extend_from_within(start..start + probe.len),
+            OLDEST => content.extend(phrase),
             offset => (0..probe.len).for_each(|_| content.push(content[content.len().saturating_sub(offset)])),
         }
     }
     (content, block_len)
 }
 
+/// Runs `test` on each probe, by itself and after what selects the loop for dense matches.
+fn each_probe(rig: &mut Rig, mut test: impl FnMut(&mut Rig, Probe, bool)) {
+    let has_dense_loop =
+        matches!(rig.setup.level, 1 | 2) && DENSE_STARTS.contains(&(rig.setup.start, rig.history.len()));
+    for probe in probes(rig.setup.level) {
+        test(rig, probe, false);
+        if has_dense_loop {
+            test(rig, probe, true);
+        }
+    }
+}
+
 fn input_ends(levels: &[i32]) {
     each_rig(levels, &STARTS, [Side::End; 2], |rig| {
-        for probe in probes(rig.setup.level) {
-            let (content, block_len) = repetitions(probe);
+        each_probe(rig, |rig, probe, is_dense| {
+            let (content, block_len) = repetitions(probe, is_dense);
             for shift in 0..probe.decoded_len().max(16) {
                 rig.check_with_room(format_args!("{probe:?} from {shift}"), &content[shift..][..block_len]);
             }
-        }
+        });
     });
 }
 
@@ -107,11 +136,14 @@ fn the_high_levels_input_ends_at_every_distance() {
 }
 
 /// A block is written if it fits and only then, and the functions that cut write what does fit.
-fn check_capacities(rig: &mut Rig, probe: Probe) {
-    let (content, block_len) = repetitions(probe);
+fn check_capacities(rig: &mut Rig, probe: Probe, is_dense: bool) {
+    let (content, block_len) = repetitions(probe, is_dense);
     let (content, case) = (&content[..block_len], format_args!("{probe:?}"));
     let size = rig.check_with_room(case, content);
-    for capacity in (size * 3 / 4..).take(probe.encoded_len().max(16)).chain(size - 1..=size + 1) {
+    for capacity in (size - (size / 2).min(2 * probe.encoded_len() + 80)..)
+        .take(probe.encoded_len().max(16))
+        .chain(size - 1..=size + 1)
+    {
         assert_eq!(rig.check(case, content, capacity, false), if capacity < size { 0 } else { size }, "{case}");
         if rig.setup.can_cut() {
             assert!(rig.check(case, content, capacity, true) > 0, "{case}");
@@ -121,7 +153,7 @@ fn check_capacities(rig: &mut Rig, probe: Probe) {
 
 #[test]
 fn the_output_ends_at_every_distance() {
-    let mut test = |rig: &mut Rig| probes(rig.setup.level).into_iter().for_each(|probe| check_capacities(rig, probe));
+    let mut test = |rig: &mut Rig| each_probe(rig, check_capacities);
     each_rig(&FAST_LEVELS, &STARTS, [Side::End; 2], &mut test);
     each_rig(&HIGH_LEVELS, &[STARTS[0], STARTS[4]], [Side::End; 2], &mut test);
 }
@@ -142,52 +174,6 @@ fn short_blocks_meet_every_capacity() {
             }
         }
     });
-}
-
-/// Compresses literals, a copy of the bytes from `source` on in the stream, and more literals.
-fn compress_copy(rig: &mut Rig, source: usize, [before, len, after]: [usize; 3]) {
-    let (history, mut content) = (&rig.history, NOISE[..before].to_vec());
-    if source < history.len() + before {
-        for at in source..source + len {
-            content.push(history.get(at).copied().unwrap_or_else(|| content[at - history.len()]));
-        }
-        content.extend(&NOISE[1000..][..after]);
-        rig.check_with_room(format_args!("{before} literals, {len} bytes from {source}, {after} literals"), &content);
-    }
-}
-
-#[test]
-fn matches_start_at_every_distance_from_the_oldest_byte() {
-    let tiny =
-        [1, 4, 7, 8, 9, 12, 33].map(|len| [History::Prefix, History::External].map(|kind| (Start::Stream(kind), len)));
-    let starts =
-        [&STARTS[..], tiny.as_flattened(), &[(Start::Attached, 9), (Start::Stream(History::Both), 18)]].concat();
-    each_rig(&all_levels(), &starts, [Side::Start; 2], |rig| {
-        for (source, before) in (0..=40).flat_map(|source| [0, 1, 9, 41].map(|before| (source, before))) {
-            compress_copy(rig, source, [before, 8, 60]);
-            compress_copy(rig, source, [before, 100, 60]);
-        }
-    });
-}
-
-#[test]
-fn matches_start_at_every_distance_from_the_seam() {
-    let starts: Vec<_> =
-        STARTS.into_iter().filter(|&(start, len)| len > 0 && start != Start::Stream(History::Prefix)).collect();
-    for input_side in Side::BOTH {
-        each_rig(&all_levels(), &starts, [input_side, Side::End], |rig| {
-            let is_split = rig.setup.start == Start::Stream(History::Both);
-            let seam = if is_split { rig.history.len() / 2 } else { rig.history.len() };
-            let farthest = if rig.setup.level == 1 { 300 } else { 70 };
-            let shapes = match input_side {
-                Side::Start => [[0, 8, 60], [9, 40, 60], [41, 300, 60]],
-                Side::End => [[9, 8, 12], [41, 40, 0], [41, 100, 5]],
-            };
-            for shape in shapes {
-                (seam - farthest..seam + 40).for_each(|source| compress_copy(rig, source, shape));
-            }
-        });
-    }
 }
 
 const KINDS: [Kind; 8] = {

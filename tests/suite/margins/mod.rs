@@ -5,6 +5,7 @@
 //! one repetition byte by byte, which puts the probe at every distance from it.
 
 mod decoding;
+mod encoder_history;
 mod encoding;
 mod obstacles;
 

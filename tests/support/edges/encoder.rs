@@ -1,16 +1,25 @@
 //! Every way to compress a block.
 
-use super::History;
+use super::{History, NOISE};
 use crate::support::api::{Api, Handle, bound};
 use crate::support::guarded::{Arena, Side};
 use crate::support::{Libraries, model};
+
+pub(crate) fn forgotten() -> &'static [u8] {
+    &NOISE[90_000..][..40]
+}
 
 /// How the encoder comes by its history.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Start {
     /// A one-shot call.
     Alone,
+    /// The history is a loaded dictionary, or with `Both` a dictionary and a block.
     Stream(History),
+    /// The history is an earlier block.
+    Running(History),
+    /// The same, but the block started with [`forgotten`] bytes, which the tables still name.
+    Saved(History),
     Attached,
 }
 
@@ -24,10 +33,10 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    fn history(self) -> History {
+    pub(crate) fn history(self) -> History {
         match self.start {
             Start::Alone => History::None,
-            Start::Stream(history) => history,
+            Start::Stream(history) | Start::Running(history) | Start::Saved(history) => history,
             Start::Attached => History::External,
         }
     }
@@ -49,13 +58,32 @@ struct Encoder {
 
 impl Encoder {
     /// The two parts of the history stay where they are.
-    fn prepare(&mut self, Setup { level, start, .. }: Setup, external: &[u8], prefix: &[u8]) {
+    fn prepare(&mut self, Setup { level, start, .. }: Setup, external: &mut [u8], prefix: &mut [u8]) {
         let (api, len) = (self.api, self.saved.len());
         let [state, dictionary] = [&mut self.state, &mut self.dictionary_state].map(|arena| {
             arena.place(len, Side::End).fill(0);
             arena.place(len, Side::End).as_mut_ptr().cast()
         });
+        // Some short cuts need tables that an earlier stream has left in order.
+        api.reset(state, level);
+        api.compress_next(state, level, &NOISE[..5000], bound(5000)).unwrap();
         match start {
+            Start::Running(_) => {
+                api.reset(state, level);
+                for block in [&*external, prefix].into_iter().filter(|block| !block.is_empty()) {
+                    api.compress_next(state, level, block, bound(block.len())).unwrap();
+                }
+            }
+            Start::Saved(_) => {
+                let (kept, save) = (
+                    if prefix.is_empty() { external } else { prefix },
+                    if level <= 1 { api.LZ4_saveDict } else { api.LZ4_saveDictHC },
+                );
+                let block = [forgotten(), kept].concat();
+                api.reset(state, level);
+                api.compress_next(state, level, &block, bound(block.len())).unwrap();
+                unsafe { save(state, kept.as_mut_ptr(), kept.len() as i32) };
+            }
             Start::Alone | Start::Stream(History::None) => api.reset(state, level),
             Start::Stream(History::Prefix) => _ = api.load_dictionary(state, level, prefix),
             Start::Stream(History::External) => _ = api.load_dictionary(state, level, external),

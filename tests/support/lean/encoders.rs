@@ -15,9 +15,9 @@ const STARTS: [(Start, usize); 8] = [
     (Start::Alone, 0),
     (Start::Stream(History::None), 0),
     (Start::Stream(History::Prefix), 300),
-    (Start::Stream(History::Prefix), 1 << 16),
+    (Start::Running(History::Prefix), 1 << 16),
     (Start::Stream(History::External), 300),
-    (Start::Stream(History::External), 1 << 16),
+    (Start::Running(History::External), 1 << 16),
     (Start::Stream(History::Both), 300),
     (Start::Attached, 300),
 ];
@@ -28,7 +28,8 @@ pub(super) fn start(libraries: &'static Libraries) -> Runner {
         let (level, (start, history_len)) = (pick(&mut call, &LEVELS), pick(&mut call, &STARTS));
         // A prefix that moved with the input's length would have to be loaded each time.
         let side = pick(&mut call, &[Side::End, Side::Start]);
-        let is_joined = matches!(start, Start::Stream(History::Prefix | History::Both));
+        let is_joined =
+            matches!(start, Start::Stream(History::Prefix | History::Both) | Start::Running(History::Prefix));
         let setup = Setup { level, start, input_side: if is_joined { Side::Start } else { side }, external_side: side };
         let rig = rigs.get((setup, history_len), || Rig::new(libraries, setup, &sparse_history(history_len)));
 

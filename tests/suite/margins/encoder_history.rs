@@ -1,0 +1,154 @@
+//! The encoders at both ends of their history, and at the far edge of their window.
+
+use super::encoding::{DENSE_STARTS, STARTS, WINDOW, all_levels, dense, each_rig};
+use crate::LIBRARIES;
+use crate::support::edges::encoder::{Rig, Setup, Start, forgotten};
+use crate::support::edges::{History, NOISE, history};
+use crate::support::guarded::Side;
+
+/// Compresses literals, a copy of the bytes from `source` on in the stream, and more literals. Many
+/// bytes before it are dense matches.
+fn compress_copy(rig: &mut Rig, source: usize, [before, len, after]: [usize; 3]) {
+    let (history, mut content) = (&rig.history, if before < 100 { NOISE[..before].to_vec() } else { dense(before) });
+    if source < history.len() + before {
+        for at in source..source + len {
+            content.push(history.get(at).copied().unwrap_or_else(|| content[at - history.len()]));
+        }
+        content.extend(&NOISE[1000..][..after]);
+        rig.check_with_room(format_args!("{before} literals, {len} bytes from {source}, {after} literals"), &content);
+    }
+}
+
+#[test]
+fn matches_start_at_every_distance_from_the_oldest_byte() {
+    let tiny =
+        [1, 4, 7, 8, 9, 12, 33].map(|len| [History::Prefix, History::External].map(|kind| (Start::Stream(kind), len)));
+    let starts =
+        [&STARTS[..], tiny.as_flattened(), &[(Start::Attached, 12), (Start::Stream(History::Both), 18)]].concat();
+    each_rig(&all_levels(), &starts, [Side::Start; 2], |rig| {
+        for (source, before) in (0..=40).flat_map(|source| [0, 1, 9, 41].map(|before| (source, before))) {
+            compress_copy(rig, source, [before, 8, 60]);
+            compress_copy(rig, source, [before, 100, 60]);
+        }
+        if DENSE_STARTS.contains(&(rig.setup.start, rig.history.len())) {
+            (0..=40).for_each(|source| compress_copy(rig, source, [603, 12, 1000]));
+        }
+    });
+}
+
+#[test]
+fn matches_start_at_every_distance_from_the_seam() {
+    let starts: Vec<_> = STARTS
+        .into_iter()
+        .filter(|&(start, len)| {
+            len > 0 && !matches!(start, Start::Stream(History::Prefix) | Start::Running(History::Prefix))
+        })
+        .collect();
+    for input_side in Side::BOTH {
+        each_rig(&all_levels(), &starts, [input_side, Side::End], |rig| {
+            let is_split = rig.setup.start == Start::Stream(History::Both);
+            let seam = if is_split { rig.history.len() / 2 } else { rig.history.len() };
+            let farthest = if rig.setup.level == 1 { 300 } else { 70 };
+            let shapes = match input_side {
+                Side::Start => [[0, 8, 60], [9, 40, 60], [41, 300, 60]],
+                Side::End => [[9, 8, 12], [41, 40, 0], [41, 100, 5]],
+            };
+            let is_dense = rig.setup.level <= 2 && DENSE_STARTS.contains(&(rig.setup.start, rig.history.len()));
+            for shape in shapes.into_iter().chain(is_dense.then_some([603, 300, 700])) {
+                (seam - farthest..seam + 40).for_each(|source| compress_copy(rig, source, shape));
+            }
+        });
+    }
+}
+
+#[test]
+fn tiny_dictionaries_end_right_after_a_candidate() {
+    let starts: Vec<_> =
+        (1..=40).flat_map(|len| [(Start::Attached, len), (Start::Stream(History::External), len)]).collect();
+    each_rig(&[1, 2, 3, 6], &starts, [Side::End; 2], |rig| {
+        for source in 0..rig.history.len() {
+            compress_copy(rig, source, [9, 20, 12]);
+        }
+    });
+}
+
+/// Appends zeros, `tail` and a few literals, so that `content` gets the given length. The zeros leave
+/// the tables as they are, and the literals are all probed.
+fn fill_up(content: &mut Vec<u8>, len: usize, tail: &[u8]) {
+    content.resize(len - tail.len() - 3, 0);
+    content.extend_from_slice(tail);
+    content.extend(b"new");
+}
+
+/// Nothing, to stay in the loop for long matches, or what selects the dense one and ends anywhere in its chunk.
+fn tails(step: usize) -> impl Iterator<Item = Vec<u8>> {
+    let longest = dense(8100);
+    [0].into_iter().chain((6000..8100).step_by(step)).map(move |len| longest[..len].to_vec())
+}
+
+/// A match from the block's first bytes, once a whole window lies between.
+#[test]
+fn matches_start_at_every_distance_from_the_edge_of_the_window() {
+    let check = |rig: &mut Rig, source: usize, offset: usize, tail: &[u8]| {
+        let mut content = NOISE[..60].to_vec();
+        fill_up(&mut content, source + offset, tail);
+        content.extend(NOISE[source..60].iter().chain(&NOISE[1000..1100]));
+        rig.check_with_room(format_args!("{offset} back to {source}, after {} dense bytes", tail.len()), &content);
+    };
+    each_rig(&[1, 2, 3], &[STARTS[0], STARTS[4]], [Side::Start; 2], |rig| {
+        for tail in tails(if rig.setup.level == 1 { 301 } else { 2100 }) {
+            for (source, offset) in [0, 1, 7, 20]
+                .into_iter()
+                .flat_map(|source| (WINDOW - 9..WINDOW + 2).map(move |offset| (source, offset)))
+            {
+                check(rig, source, offset, &tail);
+            }
+        }
+    });
+    each_rig(&[1], &[STARTS[4]], [Side::Start; 2], |rig| tails(1).for_each(|tail| check(rig, 7, WINDOW - 1, &tail)));
+}
+
+/// The tables name bytes before the history: just before the block, or a window before a later place.
+#[test]
+fn forgotten_bytes_are_at_every_distance_before_the_oldest() {
+    let check = |rig: &mut Rig, mut content: Vec<u8>, count: usize| {
+        let front_len = content.len();
+        content.extend(forgotten()[forgotten().len() - count..].iter().chain(&rig.history[..20]).chain(&NOISE[..100]));
+        rig.check_with_room(format_args!("{count} forgotten bytes after {front_len}"), &content);
+    };
+    for kind in [History::Prefix, History::External] {
+        each_rig(&all_levels(), &[600, WINDOW - 1].map(|len| (Start::Saved(kind), len)), [Side::Start; 2], |rig| {
+            for (count, before) in (1..=40).flat_map(|count| [(count, 0), (count, 1), (count, 9)]) {
+                check(rig, NOISE[1000..][..before].to_vec(), count);
+            }
+        });
+        each_rig(&[1], &[(Start::Saved(kind), 600)], [Side::Start; 2], |rig| {
+            for tail in tails(1) {
+                let mut content = Vec::new();
+                fill_up(&mut content, WINDOW - 600 - 1, &tail);
+                check(rig, content, 1);
+            }
+        });
+    }
+}
+
+/// The block starts with a long match, whose positions are not entered. So a later copy of the stream
+/// around the seam is found only beyond that, and extends backwards all the way.
+#[test]
+fn matches_extend_backwards_across_the_seam_from_every_distance() {
+    let history = history(1200);
+    for level in [1, 2, 3] {
+        let setup =
+            Setup { level, start: Start::Stream(History::External), input_side: Side::Start, external_side: Side::End };
+        let mut rig = Rig::new(&LIBRARIES, setup, history);
+        for len in (8..1100).step_by(if level == 1 { 1 } else { 13 }) {
+            let (front, before_seam) = ([&history[..len], &NOISE[..100]].concat(), 70 + len % 13);
+            for offset in [2000, WINDOW - 1] {
+                let mut content = front.clone();
+                fill_up(&mut content, offset - before_seam, &[]);
+                content.extend(history[history.len() - before_seam..].iter().chain(&front).chain(&NOISE[1000..1020]));
+                rig.check_with_room(format_args!("{len} bytes from the seam, {offset} back"), &content);
+            }
+        }
+    }
+}
