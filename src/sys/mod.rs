@@ -11,4 +11,4 @@ mod threads;
 pub(crate) use file::{File, IoError};
 pub(crate) use list::List;
 pub(crate) use memory::{Allocator, Boxed, Buffer, OutOfMemory};
-pub(crate) use threads::{Batch, MAX_TASKS, MAX_WORKERS, usable_workers};
+pub(crate) use threads::{Batch, Lengths, MAX_TASKS, MAX_WORKERS, usable_workers};

@@ -26,21 +26,30 @@ pub(crate) fn usable_workers(wanted: usize) -> usize {
 }
 
 /// Tasks that each make a piece of an output.
-pub(crate) struct Batch {
+pub(crate) struct Batch<'a> {
     pub(crate) tasks: usize,
     /// The most that one task makes. One near the output's end may get less room.
     pub(crate) slot_len: usize,
+    pub(crate) lengths: &'a mut Lengths,
+}
+
+/// Room for what each task has made. It is lent, since an encoder leaves too little stack for it.
+pub(crate) struct Lengths([AtomicU32; MAX_TASKS]);
+
+impl Lengths {
+    pub(crate) fn new() -> Self {
+        Self([const { AtomicU32::new(NO_RESULT) }; MAX_TASKS])
+    }
 }
 
 /// What the workers share. Task `i` writes to slot `i` of the room, and the pieces are then moved
 /// together in order, by whichever worker finds the next one ready.
-struct Shared<Work, Accept> {
-    batch: Batch,
+struct Shared<'a, Work, Accept> {
+    batch: Batch<'a>,
     room: *mut u8,
     room_len: usize,
     work: Work,
     next_task: AtomicUsize,
-    lengths: [AtomicU32; MAX_TASKS],
     is_joining: AtomicBool,
     /// Belongs to the worker that has set `is_joining`.
     joined: UnsafeCell<Joined<Accept>>,
@@ -52,7 +61,7 @@ struct Joined<Accept> {
     accept: Accept,
 }
 
-impl Batch {
+impl Batch<'_> {
     /// Runs `work` for each task, on one thread per worker, of which the caller's is the first.
     /// Appends the pieces to `output`, showing each to `accept` in order, up to the first task that
     /// fails. Returns how many there were.
@@ -68,7 +77,7 @@ impl Batch {
         Work: Fn(&mut Worker, usize, &mut Output) -> Option<()> + Sync,
         Accept: FnMut(usize, &[u8]) + Send,
     {
-        assert!(self.tasks <= MAX_TASKS);
+        self.lengths.0[..self.tasks].fill_with(|| AtomicU32::new(NO_RESULT));
         let count = workers.len().min(self.tasks).min(MAX_WORKERS);
         let mut shared = Shared {
             batch: self,
@@ -76,7 +85,6 @@ impl Batch {
             room_len: output.room(),
             work,
             next_task: AtomicUsize::new(0),
-            lengths: [const { AtomicU32::new(NO_RESULT) }; MAX_TASKS],
             is_joining: AtomicBool::new(false),
             joined: UnsafeCell::new(Joined { tasks: 0, len: 0, accept }),
         };
@@ -92,7 +100,7 @@ impl Batch {
     }
 }
 
-impl<Work, Accept: FnMut(usize, &[u8])> Shared<Work, Accept> {
+impl<Work, Accept: FnMut(usize, &[u8])> Shared<'_, Work, Accept> {
     /// The offset of a task's slot in the room, and its length.
     fn slot(&self, task: usize) -> (usize, usize) {
         let offset = task.saturating_mul(self.batch.slot_len).min(self.room_len);
@@ -113,7 +121,7 @@ impl<Work, Accept: FnMut(usize, &[u8])> Shared<Work, Accept> {
                 self.next_task.fetch_max(self.batch.tasks, Relaxed);
                 return;
             }
-            self.lengths[task].store(slot.len().try_into().unwrap_or(NO_RESULT), Release);
+            self.batch.lengths.0[task].store(slot.len().try_into().unwrap_or(NO_RESULT), Release);
             self.join_ready();
         }
     }
@@ -124,7 +132,7 @@ impl<Work, Accept: FnMut(usize, &[u8])> Shared<Work, Accept> {
         }
         // SAFETY: setting the flag has given this thread the cell.
         let joined = unsafe { &mut *self.joined.get() };
-        while let Some(len) = self.lengths.get(joined.tasks).map(|len| len.load(Acquire))
+        while let Some(len) = self.batch.lengths.0[..self.batch.tasks].get(joined.tasks).map(|len| len.load(Acquire))
             && len != NO_RESULT
         {
             let len = len as usize;

@@ -263,39 +263,6 @@ fn a_synchronized_ring_takes_a_loose_capacity() {
 }
 
 #[test]
-fn every_call_fits_in_64_kib_of_stack() {
-    const PAINT: u8 = 0xC3;
-    struct Work(Vec<u8>, usize);
-    extern "C" fn body(work: *mut libc::c_void) -> *mut libc::c_void {
-        let (work, marker) = (unsafe { &mut *work.cast::<Work>() }, 0u8);
-        work.1 = ptr::from_ref(std::hint::black_box(&marker)).addr();
-        for level in LEVELS {
-            let (preferences, extensions) = (Preferences { level, ..Preferences::default() }, &LIBRARIES.ours[0].1);
-            assert!(release().decode(&release().compress(level, &work.0), work.0.len(), &[]).is_some());
-            assert!(release().unframe(&release().frame(&work.0, &preferences), &[]).is_ok());
-            assert!(release().unframe(&release().frame(&work.0[..999], &preferences), &[]).is_ok());
-            let frame = extensions.write(&work.0, &preferences, false, 2, [1 << 20; 2]).unwrap();
-            assert!(extensions.read(&frame, Default::default(), [1 << 20; 2]).fault.is_none());
-        }
-        NULL
-    }
-    let (mut stack, mut work) = (Guarded::new(96 << 10, false), Work(sample(Kind::Words, 150_000), 0));
-    stack.fill(PAINT);
-    release();
-    unsafe {
-        let (mut attributes, mut thread) = std::mem::zeroed();
-        libc::pthread_attr_init(&mut attributes);
-        if libc::pthread_attr_setstack(&mut attributes, stack.as_mut_ptr().cast(), stack.len()) != 0 {
-            return crate::report_skipped("a 96 KiB stack, which is below this system's least");
-        }
-        assert_eq!(libc::pthread_create(&mut thread, &attributes, body, ptr::from_mut(&mut work).cast()), 0);
-        libc::pthread_join(thread, ptr::null_mut());
-    }
-    let used = work.1 - stack.as_ptr().addr() - stack.iter().position(|&byte| byte != PAINT).unwrap();
-    assert!((16 << 10..=64 << 10).contains(&used), "{used} bytes");
-}
-
-#[test]
 fn many_threads_share_one_prepared_dictionary() {
     let content = sample(Kind::Words, 200_000);
     let api = release();

@@ -22,6 +22,7 @@ mod memory;
 mod properties;
 mod ranges;
 mod samples;
+mod stack;
 
 use std::sync::LazyLock;
 

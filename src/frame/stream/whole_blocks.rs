@@ -6,7 +6,7 @@
 use super::workload::{Workload, threads_for};
 use crate::frame::descriptor::{STORED, WORD};
 use crate::raw::Output;
-use crate::sys::{Batch, MAX_TASKS, MAX_WORKERS, usable_workers};
+use crate::sys::{Batch, Lengths, MAX_TASKS, MAX_WORKERS, usable_workers};
 
 /// How much output makes a sample, and so a task.
 const SAMPLE_LEN: usize = 128 << 10;
@@ -137,7 +137,8 @@ impl WholeBlocks<'_> {
             Some(())
         };
         let workers = &mut [(); MAX_WORKERS][..workers];
-        let done = Batch { tasks, slot_len }.run(workers, output, decode_task, |_, decoded| accept(decoded));
+        let lengths = &mut Lengths::new();
+        let done = Batch { tasks, slot_len, lengths }.run(workers, output, decode_task, |_, decoded| accept(decoded));
         *input = &bytes[starts[done]..];
         (done == tasks).then_some(())
     }

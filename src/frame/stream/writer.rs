@@ -7,7 +7,7 @@ use crate::frame::descriptor::{Content, LEGACY_MAGIC, MAX_HEADER_LEN};
 use crate::frame::engine::Engine;
 use crate::frame::{Error, Level};
 use crate::raw::Output;
-use crate::sys::{Allocator, Batch, Buffer, List, MAX_TASKS, usable_workers};
+use crate::sys::{Allocator, Batch, Boxed, Buffer, Lengths, List, MAX_TASKS, usable_workers};
 
 /// How much input is gathered per worker, so that those that finish early find more to do.
 const SHARE_LEN: usize = 4 << 20;
@@ -31,6 +31,7 @@ struct Crew {
     level: Level,
     /// One for each worker.
     engines: List<Engine<'static>>,
+    lengths: Boxed<Lengths>,
     /// The most jobs that are gathered.
     most_jobs: usize,
     /// Whether the content lately went about as fast as a copy, so that threads gain little.
@@ -66,7 +67,7 @@ impl Crew {
         let (start, sizes) = (output.len(), Workload { compressed: 0, decoded: input.len() });
         let threads = threads_for(if self.is_light == Some(true) { 2 * sizes.copying() } else { input.len() });
         let workers = self.engines.len().min(threads);
-        let done = Batch { tasks, slot_len: format.job_bound() }.run(
+        let done = Batch { tasks, slot_len: format.job_bound(), lengths: &mut self.lengths }.run(
             &mut self.engines[..workers],
             output,
             |engine, index, slot| format.write_job(engine, level, before(index), job(index), slot),
@@ -97,6 +98,7 @@ impl Writer {
                 format,
                 level,
                 engines: List::EMPTY,
+                lengths: Boxed::new(Allocator::LIBC, Lengths::new())?,
                 most_jobs: jobs,
                 is_light: (workers == 1).then_some(true),
                 content: Content::default(),
