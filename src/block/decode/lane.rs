@@ -40,9 +40,8 @@ impl Cursor<'_> {
     pub(super) fn run_lane(&mut self, limits: Limits, shape: Shape, reaches_external: bool) -> Option<()> {
         with_isa!(|isa| match (reaches_external, self.hashes(isa)) {
             (false, false) => self.take_turns::<false, false>(isa, limits, shape),
-            (true, false) => self.take_turns::<true, false>(isa, limits, shape),
             (false, true) => self.take_turns::<false, true>(isa, limits, shape),
-            (true, true) => self.take_turns::<true, true>(isa, limits, shape),
+            (true, _) => self.take_turns::<true, false>(isa, limits, shape),
         })
     }
 

@@ -28,7 +28,7 @@ use shape::{STRETCH, Shape, WORTH_A_SURVEY};
 
 /// The wide step's setup, and the mispredicted branch that ends it, take this much input to earn back.
 const WIDE_FROM: usize = 176;
-/// Where literals are long, sequences are few, and the wide step gains less.
+/// Where literals are long, sequences are few, and the wide step gains less. So it does with a dictionary.
 const WIDE_FROM_WITH_LONG_LITERALS: usize = 640;
 /// A lane stops short of its limit, so that lies this far past the end of a stretch.
 const STRETCH_MARGIN: usize = 1 << 10;
@@ -193,13 +193,14 @@ impl Cursor<'_> {
 
     #[inline(always)]
     fn suits_tight_step(&self) -> bool {
-        let is_mostly_literals =
-            self.extent == Extent::Whole && (self.room() - self.room() / 16..tight::LONGEST).contains(&self.unread());
+        let is_mostly_literals = self.extent == Extent::Whole
+            && (self.room() - self.room() / 16..tight::LONGEST_LAST).contains(&self.unread());
         // SAFETY: the input is not empty there.
         self.extent == Extent::Unsized
             || self.unread() < WIDE_FROM
             || is_mostly_literals
-            || (self.unread() < WIDE_FROM_WITH_LONG_LITERALS && usize::from(unsafe { *self.at }) >> 4 == EXTENDED)
+            || (self.unread() < WIDE_FROM_WITH_LONG_LITERALS
+                && (!self.external.is_empty() || usize::from(unsafe { *self.at }) >> 4 == EXTENDED))
     }
 
     #[inline(always)]

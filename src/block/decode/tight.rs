@@ -17,7 +17,9 @@ pub(super) const INPUT_AFTER_LITERALS: usize = 2 + 1 + LAST_LITERALS;
 /// What the copy of a match reads and writes beyond it.
 const MATCH_OVERSHOOT: usize = 8 - MIN_MATCH;
 /// Longer lengths are left to the exact step, whose copies are the C library's.
-pub(super) const LONGEST: usize = 6 << 10;
+const LONGEST: usize = 1 << 10;
+/// The same for the last literals, which have that copy here too. The exact step only reads long lengths faster.
+pub(super) const LONGEST_LAST: usize = 6 << 10;
 
 /// Why the tight step has not taken a sequence.
 pub(super) enum Stop {
@@ -45,7 +47,7 @@ impl Lane {
                 copy::<8>(literals.add(literal_len & 8), self.to.add(literal_len & 8));
             } else {
                 rarely();
-                (literal_len, literals) = extended(self.at.add(1), self.last_fields).ok_or(Stop::Unusual)?;
+                (literal_len, literals) = extended(self.at.add(1), self.last_fields, LONGEST).ok_or(Stop::Unusual)?;
                 self.check_literals(literals, literal_len)?;
                 copy_pieces(literals, self.to, literal_len - 8);
             }
@@ -55,7 +57,7 @@ impl Lane {
             let (extra, next) = match token & 15 {
                 EXTENDED => {
                     rarely();
-                    extended(fields.add(2), self.last_fields.add(2)).ok_or(Stop::Unusual)?
+                    extended(fields.add(2), self.last_fields.add(2), LONGEST).ok_or(Stop::Unusual)?
                 }
                 extra => (extra, fields.add(2)),
             };
@@ -87,7 +89,7 @@ impl Cursor<'_> {
         unsafe {
             let last = self.at.add(self.unread().checked_sub(2)? + 1);
             let (len, literals) = match usize::from(*self.at) >> 4 {
-                EXTENDED => extended(self.at.add(1), last)?,
+                EXTENDED => extended(self.at.add(1), last, LONGEST_LAST)?,
                 len => (len, self.at.add(1)),
             };
             self.last_literals(literals, len)
@@ -124,19 +126,19 @@ fn is_past(start: *const u8, len: usize, limit: *const u8) -> bool {
     start.addr() as u64 + len as u64 > limit.addr() as u64
 }
 
-/// A length field of 15 plus the bytes from `at` on, and the address after them.
+/// A length field of 15 plus the bytes from `at` on, and the address after them. It gives up past `longest`.
 ///
 /// # Safety
 /// The byte at `at` is readable, and so are those from there to `last`.
 #[inline(always)]
-unsafe fn extended(mut at: *const u8, last: *const u8) -> Option<(usize, *const u8)> {
+unsafe fn extended(mut at: *const u8, last: *const u8, longest: usize) -> Option<(usize, *const u8)> {
     let mut len = EXTENDED;
     // SAFETY: no byte is past the last.
     unsafe {
         while *at == 255 {
             rarely();
             (len, at) = (len + 255, at.add(1));
-            if at > last || len > LONGEST {
+            if at > last || len > longest {
                 return None;
             }
         }

@@ -18,13 +18,15 @@ use crate::raw::{Isa, with_isa};
 pub(super) const DENSE_FROM: usize = 1536;
 /// The dense loop suits a stretch with a match in every so many bytes.
 const DENSE_SPACING: usize = 40;
-/// A block starts with a short stretch of the plain loop, to tell which suits. Matches are still few there.
+/// A block starts with a short stretch of the plain loop, to tell which suits.
 const SAMPLE: usize = 256;
-const SAMPLE_SPACING: usize = 64;
+/// Without history, such data has fewer matches there, and more output.
+const START_SPACING: usize = 64;
+const START_SIZE_PERCENT: usize = 60;
 /// Only the plain loop looks out for runs, so they must be this many times rarer than matches.
 const RUN_RARITY: usize = 12;
 /// With less output than this percentage, matches are so long that few hashes are needed.
-const DENSE_SIZE_PERCENT: usize = 25;
+const DENSE_SIZE_PERCENT: usize = 30;
 const LONGEST_PLAIN_STRETCH: usize = 4 << 10;
 /// The key is reviewed after this much input, and then at twice the distance each time.
 const FIRST_REVIEW: usize = 4 << 10;
@@ -119,7 +121,7 @@ impl<F: Finder> Scan<'_, F> {
                     plain_len = 2 * SAMPLE;
                 } else {
                     self.plain(isa, stop.min(if is_accelerated { horizon } else { mark.at + plain_len }))?;
-                    plain_len = LONGEST_PLAIN_STRETCH.min(2 * plain_len);
+                    plain_len = LONGEST_PLAIN_STRETCH.min(4 * plain_len);
                 }
             }
             if is_accelerated {
@@ -200,11 +202,17 @@ impl<F: Finder> Scan<'_, F> {
     }
 
     fn suits_dense(&self, mark: Mark) -> bool {
-        let spacing = if mark.at < self.search.view.start() + SAMPLE { SAMPLE_SPACING } else { DENSE_SPACING };
+        let is_start = mark.at < self.search.view.oldest() + SAMPLE;
+        let (spacing, size_percent) =
+            if is_start { (START_SPACING, START_SIZE_PERCENT) } else { (DENSE_SPACING, DENSE_SIZE_PERCENT) };
         let stretch = self.yield_since(mark);
+        // Where matches follow each other without literals, as in a column of few values, few hashes are used.
+        let uses_hashes =
+            stretch.output > 3 * stretch.matches + stretch.matches / 16 || 8 * stretch.matches > stretch.input;
         stretch.matches * spacing >= self.search.at - mark.at
+            && (uses_hashes || !F::IS_SINGLE)
             && stretch.matches > (self.search.cut_runs - mark.cut_runs) * RUN_RARITY
-            && stretch.output as u64 * 100 >= stretch.input as u64 * DENSE_SIZE_PERCENT as u64
+            && stretch.output as u64 * 100 >= stretch.input as u64 * size_percent as u64
     }
 
     /// Lets the key follow what the input since `mark` came to. Returns whether it has changed.

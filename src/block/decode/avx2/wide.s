@@ -203,18 +203,30 @@
     jmp     4b
 
 7:  // A match that overlaps itself. One shuffle makes 32 bytes of a period from 1 to 15.
-    cmp     {len:e}, 32
-    ja      9f
     dec     {offset:e}
     cmp     {offset:e}, 15
     jae     9f
-    cmp     {match_to}, {last_to}
+    cmp     {len:e}, 19 + 255
+    je      9f
+    lea     {from}, [{match_to} + {len} + 31 - {OUTPUT_MARGIN}]
+    cmp     {from}, {last_to}
     ja      9f
-    vbroadcasti128 ymm0, [{from}]
+    mov     {from}, {match_to}              // Such a match lies in the output.
+    sub     {from}, {offset}
+    vbroadcasti128 ymm0, [{from} - 1]
     shl     {offset:e}, 5
     lea     {from}, [rip + {SHUFFLES} + 32]
     vpshufb ymm0, ymm0, [{from} + {offset}]
     vmovdqu [{match_to}], ymm0
+    cmp     {len:e}, 32
+    jbe     4b
+    movzx   {from:e}, byte ptr [{from} + {offset} + 31]
+    xor     {from:e}, 31                    // So many bytes are whole periods.
+    mov     {offset:e}, {from:e}
+72: vmovdqu [{match_to} + {offset}], ymm0
+    add     {offset:e}, {from:e}
+    cmp     {offset:e}, {len:e}
+    jb      72b
     jmp     4b
 
 9:
