@@ -16,10 +16,10 @@ use crate::raw::{keep_rolled, rarely};
 pub(super) const INPUT_AFTER_LITERALS: usize = 2 + 1 + LAST_LITERALS;
 /// What the copy of a match reads and writes beyond it.
 const MATCH_OVERSHOOT: usize = 8 - MIN_MATCH;
-/// Longer lengths are left to the exact step, whose copies are the C library's.
-const LONGEST: usize = 1 << 10;
-/// The same for the last literals, which have that copy here too. The exact step only reads long lengths faster.
+/// Longer lengths are left to the exact step, which reads them faster, and whose copies are the C library's.
+const LONGEST_LITERALS: usize = 1 << 10;
 pub(super) const LONGEST_LAST: usize = 6 << 10;
+const LONGEST_MATCH: usize = 16 << 10;
 
 /// Why the tight step has not taken a sequence.
 pub(super) enum Stop {
@@ -47,7 +47,8 @@ impl Lane {
                 copy::<8>(literals.add(literal_len & 8), self.to.add(literal_len & 8));
             } else {
                 rarely();
-                (literal_len, literals) = extended(self.at.add(1), self.last_fields, LONGEST).ok_or(Stop::Unusual)?;
+                (literal_len, literals) =
+                    extended(self.at.add(1), self.last_fields, LONGEST_LITERALS).ok_or(Stop::Unusual)?;
                 self.check_literals(literals, literal_len)?;
                 copy_pieces(literals, self.to, literal_len - 8);
             }
@@ -57,7 +58,7 @@ impl Lane {
             let (extra, next) = match token & 15 {
                 EXTENDED => {
                     rarely();
-                    extended(fields.add(2), self.last_fields.add(2), LONGEST).ok_or(Stop::Unusual)?
+                    extended(fields.add(2), self.last_fields.add(2), LONGEST_MATCH).ok_or(Stop::Unusual)?
                 }
                 extra => (extra, fields.add(2)),
             };

@@ -5,7 +5,15 @@
 //   from              from `here` to the candidate; in the opening, the table's entry
 //   frame             a Frame, with the names in capitals as its fields
 //
-// Nothing but the table changes until a sequence is certain, so a jump to 8 hands its hit back.
+// The variants:
+//
+//   OPENING        a stream's first window, where an entry is the position less a window
+//   SPLIT          a history in two parts
+//   neither        a whole window of history that is contiguous with the block
+//   ENTERS_SECOND  the position after a match's start is entered too, as with keys of 5 bytes or more
+//
+// The labels: 2 and 3 probe, 4 takes a short match, 5 measures a longer one, 6 writes a sequence with
+// length bytes, 7 ends the chunk, and 8 hands a hit back. Nothing but the table has changed by then.
 
 // Takes off the `b` literals as many as the match extends backwards, up to 7.
 .macro extend_backwards there, at

@@ -13,8 +13,10 @@
 //   SPLIT      the same in a history of two parts, where `b` gets the origin of the part and `floor` is the seam
 //   UNDERLAID  as OPENING from the seam on; for what is older, the table at `floor` has the entry
 //
-// The labels in the 2s probe, 3 to 5 measure a match, 6 and 7 write it, and 8 hands a candidate back.
-// Nothing but its own entry has changed by then.
+// With ROOMY the output needs no check.
+//
+// The labels: the 2s probe, 3 takes a short match, 4 measures a longer one, 5 extends a match backwards,
+// 6 and 7 write any sequence, and 8 hands a candidate back. Nothing but the table has changed by then.
 
 // Enters `at`, and jumps to `hit` if its candidate repeats it, or to `unsure` if that crosses the seam.
 .macro probe hit, unsure
