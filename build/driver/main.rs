@@ -78,6 +78,11 @@ fn tool(name: &str) -> Command {
     command
 }
 
+fn rustc_on_path() -> Option<PathBuf> {
+    let folders = env::var_os("PATH").unwrap_or_default();
+    env::split_paths(&folders).map(|folder| folder.join("rustc")).find(|file| file.exists())
+}
+
 fn output_of(command: &mut Command) -> Result<String> {
     let program = command.get_program().display().to_string();
     let output = command.stderr(Stdio::inherit()).output().map_err(|error| format!("cannot run {program}: {error}"))?;
@@ -144,7 +149,11 @@ impl Build {
         }
         // This makes the library one object, with all of Rust's runtime private to it.
         cargo.env("CARGO_PROFILE_RELEASE_LTO", "true");
-        cargo.envs(["RUSTC", "LZ4_INSTALL_NAME_DIR"].into_iter().filter_map(|name| Some((name, setting(name)?))));
+        cargo.envs(setting("LZ4_INSTALL_NAME_DIR").map(|folder| ("LZ4_INSTALL_NAME_DIR", folder)));
+        // Naming the compiler that Cargo finds by itself would only make earlier builds stale.
+        if let Some(rustc) = setting("RUSTC").filter(|rustc| rustc_on_path() != Some(rustc.into())) {
+            cargo.env("RUSTC", rustc);
+        }
 
         // Code without landing pads in `core` would void the protection.
         let builds_core = switch("BUILD_CORE")? == Some(true) || self.has_branch_protection;
