@@ -48,12 +48,12 @@ pub(crate) unsafe fn repeat(to: *mut u8, period: usize, len: usize) -> Option<()
         let quarter = [0, 1, 2, 3].map(|index| *start.add(index & (period - 1)));
         let word = (u64::from(u32::from_le_bytes(quarter)) * (1 << 32 | 1)).to_le_bytes();
         let (mut done, last) = (0, (len - 4) & !3);
-        while done + 24 < last {
-            to.add(done).cast::<[u32; 8]>().write_unaligned([u32::from_ne_bytes(quarter); 8]);
-            done += 32;
+        while done + 16 < last {
+            to.add(done).cast::<[[u8; 8]; 2]>().write([word; 2]);
+            done += 16;
             keep_rolled();
         }
-        for place in [done, done + 8, done + 16, last].map(|place| place.min(last)) {
+        for place in [done, last.min(done + 8), last] {
             store(to.add(place), word);
         }
     }
