@@ -45,7 +45,7 @@ impl<F: Finder> Search<'_, F> {
     ///
     /// # Safety
     /// The CPU has AVX2, BMI1 and BMI2. The finder is a single table, and `R` holds up to `until`,
-    /// which is not past the stop. With `ROOMY` the output has room for the block's bound, and only a seam stops it.
+    /// which is not past the stop. With `ROOMY` the output has room for the block's bound, and only a candidate that crosses the seam stops it.
     #[inline(always)]
     pub(in crate::block::fast) unsafe fn plain_avx2<R: Reach, const ROOMY: bool>(
         &mut self,

@@ -72,6 +72,21 @@
   .endif
 .endm
 
+// Compares the byte before `at` with its counterpart.
+.macro compare_before
+  .if {SPLIT}
+    lea     {a}, [{at} - 1]
+    sub     {a}, {key}
+    mov     {from}, {bytes}
+    cmp     {a}, [{frame} + {SEAM}]
+    cmovb   {from}, [{frame} + {EXTERNAL}]
+    movzx   {a:e}, byte ptr [{from} + {a}]
+  .else
+    movzx   {a:e}, byte ptr [{from} + {at} - 1]
+  .endif
+    cmp     {a:l}, [{bytes} + {at} - 1]
+.endm
+
 .macro check_run
     mov     {b:e}, [{bytes} + {limit} - 3]
     cmp     {b:e}, [{bytes} + {at}]
@@ -239,13 +254,8 @@
     sub     {a}, {key}
     cmp     {a}, [{frame} + {OLDEST}]
     je      6f
-  .if {SPLIT}
-    cmp     {a}, [{frame} + {SEAM}]
-    je      53f
-  .endif
 .endif
-    movzx   {a:e}, byte ptr [{from} + {at} - 1]
-    cmp     {a:l}, [{bytes} + {at} - 1]
+    compare_before
     je      5f
 
 6:  // The match is certain. Enter a position near its end, or else keep the last literals free.
@@ -336,21 +346,11 @@
     lea     {a}, [{limit} + 8]
     cmp     {a}, {b}
     ja      48f
-    cmp     {at}, {anchor}                  // To extend it backwards takes `from` as it is.
-    jne     48f
     mov     {from}, {bytes}
     sub     {from}, {key}
     jmp     46b
 48: mov     {b}, {bytes}
     sub     {b}, {key}
-49: lea     {a}, [{limit} + 8]
-    cmp     {a}, [{frame} + {END}]
-    ja      47f
-    mov     {a}, [{b} + {limit}]
-    xor     {a}, [{bytes} + {limit}]
-    jnz     44f
-    add     {limit}, 8
-    jmp     49b
 47: cmp     {limit}, [{frame} + {END}]
     je      31b
     movzx   {a:e}, byte ptr [{b} + {limit}]
@@ -375,42 +375,17 @@
 
 5:  // The match extends backwards, as far as `b` at most.
     mov     {b}, [{frame} + {OLDEST}]
-.if {SPLIT}
-    mov     {a}, {at}
-    sub     {a}, {key}
-    cmp     {a}, [{frame} + {SEAM}]
-    cmova   {b}, [{frame} + {SEAM}]
-.endif
     add     {b}, {key}
     lea     {a}, [{at} - {MAX_BACKWARD}]
     cmp     {b}, {a}
     cmovb   {b}, {a}
     cmp     {b}, {anchor}
     cmovb   {b}, {anchor}
-.if {SPLIT}
-    vmovq   xmm0, {at}
-.endif
 51: dec     {at}
     cmp     {at}, {b}
-    je      52f
-    movzx   {a:e}, byte ptr [{from} + {at} - 1]
-    cmp     {a:l}, [{bytes} + {at} - 1]
-    je      51b
-    jmp     6b
-52:
-.if {SPLIT}
-    sub     {b}, {key}                      // It may go on before the seam.
-    cmp     {b}, [{frame} + {SEAM}]
-    jne     6b
-    cmp     {b}, [{frame} + {OLDEST}]
     je      6b
-    vmovq   {at}, xmm0
-    jmp     8f
-53: mov     {b}, [{frame} + {EXTERNAL}]
-    movzx   {a:e}, byte ptr [{b} + {a} - 1]
-    cmp     {a:l}, [{bytes} + {at} - 1]
-    je      8f
-.endif
+    compare_before
+    je      51b
     jmp     6b
 
 7:  // More than 8 literals.
@@ -495,6 +470,7 @@
 91: xor     {key:e}, {key:e}
 8:
 .purgem probe
+.purgem compare_before
 .purgem check_run
 .purgem with_candidate
 .purgem enter_before_end

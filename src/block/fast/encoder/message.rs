@@ -76,12 +76,7 @@ impl Encoder<SingleTable> {
         self.recent = message.block.len() as u16;
         let window = Window::new(history, message.block, 0);
         // SAFETY: the dictionary is in order, and so is our table.
-        let len = unsafe { self.message::<Underlaid>(window, message, SingleTable::BITS, Some(dictionary)) };
-        // The assembly gives up on a match that starts before the seam and was found after it. What it has entered is an older stream's then.
-        len.or_else(|| {
-            self.reset();
-            None
-        })
+        unsafe { self.message::<Underlaid>(window, message, SingleTable::BITS, Some(dictionary)) }
     }
 
     /// # Safety
@@ -101,9 +96,7 @@ impl Encoder<SingleTable> {
         // SAFETY: the caller's promise, and a message proves the CPU and the room.
         unsafe {
             #[cfg(avx2_path)]
-            if search.plain_avx2::<R, true>(search.stop()).is_some() && R::HAS_UNDERLAY {
-                return None;
-            }
+            assert!(search.plain_avx2::<R, true>(search.stop()).is_none());
             #[cfg(not(avx2_path))]
             crate::raw::with_isa!(|isa| search.plain::<R, _>(isa, search.stop())).ok()?;
             search.writer.end_block_with_room(&view);
