@@ -5,7 +5,9 @@
 
 use super::finder::Finder;
 use super::hashes::OnDemand;
-use super::reach::{Anywhere, Reach, within};
+#[cfg(avx2_path)]
+use super::reach::Anywhere;
+use super::reach::{Reach, within};
 use super::search::Search;
 use crate::block::format::Match;
 use crate::block::writer::Full;
