@@ -16,6 +16,8 @@ pub(super) fn probes() -> Vec<Probe> {
         Probe::all(&lengths(0, &[269, 270, 289]), &[4, 19], &[1, OLDEST]),
         Probe::all(&[0, 14, 64], &lengths(4, &[257, 273, 274, 289]), &[1, 16, OLDEST]),
         Probe::all(&[14], &[4, 18, 32, 33, 65], &lengths(2, &[])),
+        // A period's last store starts one byte before the end.
+        Probe::all(&[14], &[63, 94, 121], &[1, 15]),
         worst_probes(),
     ]
     .concat()

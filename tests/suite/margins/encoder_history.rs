@@ -1,10 +1,12 @@
 //! The encoders at both ends of their history, and at the far edge of their window.
 
 use super::encoding::{DENSE_STARTS, STARTS, WINDOW, all_levels, dense, each_rig};
-use crate::LIBRARIES;
+use crate::support::api::{State, bound};
+use crate::support::data::{Kind, sample};
 use crate::support::edges::encoder::{Rig, Setup, Start, forgotten};
-use crate::support::edges::{History, NOISE, history};
-use crate::support::guarded::Side;
+use crate::support::edges::{History, NOISE, history, sparse_history};
+use crate::support::guarded::{Arena, Side};
+use crate::{LIBRARIES, each_build, reference};
 
 /// Compresses literals, a copy of the bytes from `source` on in the stream, and more literals. Many
 /// bytes before it are dense matches.
@@ -50,11 +52,13 @@ fn matches_start_at_every_distance_from_the_seam() {
             let seam = if is_split { rig.history.len() / 2 } else { rig.history.len() };
             let farthest = if rig.setup.level == 1 { 300 } else { 70 };
             let shapes = match input_side {
-                Side::Start => [[0, 8, 60], [9, 40, 60], [41, 300, 60]],
-                Side::End => [[9, 8, 12], [41, 40, 0], [41, 100, 5]],
+                Side::Start => {
+                    &[[0, 8, 60], [6, 12, 60], [9, 40, 60], [41, 300, 60], [0, 20, 0], [0, 21, 0], [0, 22, 0]][..]
+                }
+                Side::End => &[[9, 8, 12], [41, 40, 0], [41, 100, 5]],
             };
             let is_dense = rig.setup.level <= 2 && DENSE_STARTS.contains(&(rig.setup.start, rig.history.len()));
-            for shape in shapes.into_iter().chain(is_dense.then_some([603, 300, 700])) {
+            for shape in shapes.iter().copied().chain(is_dense.then_some([603, 300, 700])) {
                 (seam - farthest..seam + 40).for_each(|source| compress_copy(rig, source, shape));
             }
         });
@@ -63,8 +67,12 @@ fn matches_start_at_every_distance_from_the_seam() {
 
 #[test]
 fn tiny_dictionaries_end_right_after_a_candidate() {
-    let starts: Vec<_> =
-        (1..=40).flat_map(|len| [(Start::Attached, len), (Start::Stream(History::External), len)]).collect();
+    let starts: Vec<_> = (1..=40)
+        .flat_map(|len| {
+            [Start::Attached, Start::Stream(History::External), Start::Running(History::External)]
+                .map(|start| (start, len))
+        })
+        .collect();
     each_rig(&[1, 2, 3, 6], &starts, [Side::End; 2], |rig| {
         for source in 0..rig.history.len() {
             compress_copy(rig, source, [9, 20, 12]);
@@ -105,7 +113,11 @@ fn matches_start_at_every_distance_from_the_edge_of_the_window() {
             }
         }
     });
-    each_rig(&[1], &[STARTS[4]], [Side::Start; 2], |rig| tails(1).for_each(|tail| check(rig, 7, WINDOW - 1, &tail)));
+    for (start, source, offset) in [(STARTS[4], 7, WINDOW - 1), (STARTS[4], 20, WINDOW), (STARTS[0], 0, WINDOW)] {
+        each_rig(&[1], &[start], [Side::Start; 2], |rig| tails(1).for_each(|tail| check(rig, source, offset, &tail)));
+    }
+    // Level 2 finds the short key nearby, and the long one a byte too far.
+    each_rig(&[2], &[STARTS[0]], [Side::Start; 2], |rig| check(rig, 20, WINDOW, &NOISE[20..24]));
 }
 
 /// The tables name bytes before the history: just before the block, or a window before a later place.
@@ -141,8 +153,10 @@ fn matches_extend_backwards_across_the_seam_from_every_distance() {
         let setup =
             Setup { level, start: Start::Stream(History::External), input_side: Side::Start, external_side: Side::End };
         let mut rig = Rig::new(&LIBRARIES, setup, history);
-        for len in (8..1100).step_by(if level == 1 { 1 } else { 13 }) {
-            let (front, before_seam) = ([&history[..len], &NOISE[..100]].concat(), 70 + len % 13);
+        let each_len = (8..1100).step_by(if level == 1 { 1 } else { 13 }).map(|len| (len, len % 13));
+        let near_the_longest = (1010..1030).flat_map(|len| (0..13).map(move |phase| (len, phase)));
+        for (len, phase) in each_len.chain(near_the_longest) {
+            let (front, before_seam) = ([&history[..len], &NOISE[..100]].concat(), 70 + phase);
             for offset in [2000, WINDOW - 1] {
                 let mut content = front.clone();
                 fill_up(&mut content, offset - before_seam, &[]);
@@ -151,4 +165,44 @@ fn matches_extend_backwards_across_the_seam_from_every_distance() {
             }
         }
     }
+}
+
+/// The last bytes of a block are not entered. But once positions have wrapped, an empty entry names one of them.
+#[test]
+fn empty_entries_name_every_distance_from_the_seam() {
+    for (level, distance) in [1, 2].into_iter().flat_map(|level| (1..300).map(move |distance| (level, distance))) {
+        let start = Start::Running(History::External);
+        let setup = Setup { level, start, input_side: Side::Start, external_side: Side::End };
+        let mut rig = Rig::new(&LIBRARIES, setup, &sparse_history(WINDOW + distance));
+        for shape in [[9, 300, 60], [603, 300, 700]] {
+            compress_copy(&mut rig, WINDOW, shape);
+        }
+    }
+}
+
+#[test]
+fn messages_take_the_positions_right_up_to_their_wrap() {
+    let (content, mut input) = (sample(Kind::Words, 140 << 10), Arena::new(1 << 10));
+    each_build(|api| {
+        let mut state = State::new();
+        for message in content.chunks(1 << 10) {
+            api.reset(state.handle(), 1);
+            let block = api.compress_next(state.handle(), 1, input.copy(message, Side::End), bound(message.len()));
+            assert!(reference().decode(&block.unwrap(), message.len(), &[]).as_deref() == Some(message));
+        }
+    });
+}
+
+#[test]
+fn a_block_may_overwrite_the_first_byte_of_an_attached_dictionary() {
+    let dictionary = history(300);
+    let message = [&NOISE[..10], &[!dictionary[0]], &dictionary[1..20], &NOISE[10..40], &[!dictionary[0]]].concat();
+    each_build(|api| {
+        let (mut state, mut shared, mut ring) = (State::new(), State::new(), [&message[1..], dictionary].concat());
+        api.load_dictionary(shared.handle(), 1, &ring[message.len() - 1..]);
+        api.attach(state.handle(), 1, shared.handle());
+        ring[..message.len()].copy_from_slice(&message);
+        let block = api.compress_next(state.handle(), 1, &ring[..message.len()], 100).unwrap();
+        assert!(reference().decode(&block, message.len(), dictionary).unwrap() == message);
+    });
 }

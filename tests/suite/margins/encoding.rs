@@ -69,6 +69,7 @@ fn probes(level: i32) -> Vec<Probe> {
     probes.extend(Probe::all(&[1], &[9, 40, 130], &[1, 3]));
     probes.extend([Probe::new(130, 8, OLDEST), Probe::new(2, 300, OLDEST)]);
     if level == 1 {
+        probes.extend(Probe::all(&[3, 7, 11, 19], &[11], &[OLDEST]));
         probes.extend(Probe::all(&lengths(0, &[25, 26, 57, 58, 269, 270]), &[4, 6, 12], &[OLDEST]));
         probes.extend(Probe::all(&[0, 14], &lengths(4, &[43, 44, 75, 76, 235, 236, 273, 274]), &[OLDEST]));
     }
@@ -160,9 +161,13 @@ fn the_output_ends_at_every_distance() {
 
 #[test]
 fn short_blocks_meet_every_capacity() {
-    each_rig(&[1, -1, 2, 3], &[STARTS[0], STARTS[4]], [Side::End; 2], |rig| {
-        for kind in [Kind::Noise, Kind::Zeros, Kind::Records, Kind::ShortPeriods] {
-            let (content, case) = (sample(kind, 600), format_args!("{kind:?}"));
+    let mut contents =
+        [Kind::Noise, Kind::Zeros, Kind::Records, Kind::ShortPeriods].map(|kind| sample(kind, 600)).to_vec();
+    // The shortest sequence, with nothing saved before it.
+    contents.push([&[7; 5], &NOISE[..600]].concat());
+    let mut test = |rig: &mut Rig| {
+        for (index, content) in contents.iter().enumerate() {
+            let case = format_args!("content {index}");
             for len in (0..=40).chain([64, 100, 269, 270, 271, 525]) {
                 let size = rig.check_with_room(case, &content[..len]);
                 for capacity in (0..size + 40).filter(|&capacity| capacity < 40 || capacity + 40 > size) {
@@ -173,7 +178,9 @@ fn short_blocks_meet_every_capacity() {
                 }
             }
         }
-    });
+    };
+    each_rig(&[1, -1, 2, 3], &[STARTS[0], STARTS[4]], [Side::End; 2], &mut test);
+    each_rig(&[1], &[STARTS[1], STARTS[7], STARTS[9]], [Side::End; 2], &mut test);
 }
 
 const KINDS: [Kind; 8] = {
