@@ -50,10 +50,12 @@ headers:
 reference:
 	@[ -f "$(REFERENCE)/liblz4.so.1" ] || $(CARGO) test --locked --test reference library
 
-# The release build, and both CPU paths with all assertions left in.
+# The release build, and both CPU paths with all assertions left in. Each takes one core, so the tests compile beside them.
 test-libraries: all reference
-	$(CARGO) build --profile checked --locked
-	$(CARGO) build --profile checked --locked --features portable --target-dir "$(OUT)/portable"
+	$(CARGO) test --locked --no-run & tests=$$!; \
+	$(CARGO) build --profile checked --locked && \
+	$(CARGO) build --profile checked --locked --features portable --target-dir "$(OUT)/portable"; \
+	status=$$?; wait $$tests && exit $$status
 
 test: test-libraries
 	$(CARGO) test --locked
