@@ -10,6 +10,8 @@ mod span;
 #[cfg(target_arch = "x86_64")]
 mod sse2;
 pub(crate) mod stripes;
+#[cfg(test)]
+mod tests;
 #[cfg(vector_path)]
 #[cfg_attr(target_arch = "x86_64", path = "avx2.rs")]
 #[cfg_attr(target_arch = "aarch64", path = "neon.rs")]

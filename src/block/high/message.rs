@@ -71,6 +71,7 @@ pub(super) unsafe fn search(
 ) -> Result<(), Full> {
     const { assert!(size_of::<Scratch>() <= size_of::<Nodes>()) };
     let (len, stop) = (view.end() - view.start(), view.end() - LAST_MATCH_MARGIN + 1);
+    debug_assert!(len <= MAX_LEN);
     let bits = (len.max(64).ilog2() + 2).min(MAX_HASH_BITS);
     // SAFETY: the scratch fits, and may hold anything. The padded block fits in that. Only positions
     // before the stop are searched, each once, and the parser is asked for room.

@@ -144,6 +144,7 @@ impl<'a> Parser<'a> {
         if (top.end..=latest).contains(&earliest) {
             let cost = top.cost_up_to(earliest) + self.match_cost;
             let new = Node { start: earliest, end, cost, offset: found.offset as u16, link: self.top as u16 };
+            debug_assert!(self.top + 1 < self.capacity);
             self.top += 1;
             // SAFETY: the caller vouches for room.
             return unsafe { *self.nodes.add(self.top) = new };

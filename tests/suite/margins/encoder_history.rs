@@ -66,6 +66,24 @@ fn matches_start_at_every_distance_from_the_seam() {
 }
 
 #[test]
+fn matches_are_found_at_every_distance_from_the_start_of_the_block() {
+    each_rig(&all_levels(), &STARTS[2..], [Side::Start, Side::End], |rig| {
+        (0..=40).for_each(|before| compress_copy(rig, rig.history.len() - 100, [before, 12, 60]));
+    });
+}
+
+/// A search may work on a copy of the block between zeros, which are not the history.
+#[test]
+fn zeros_precede_a_copy_of_the_first_bytes() {
+    each_rig(&all_levels(), &STARTS, [Side::Start; 2], |rig| {
+        for (zeros, source) in (1..=40).flat_map(|zeros| [(zeros, 0), (zeros, 1)]) {
+            let content = [&[0][..source], &NOISE[..30], &vec![0; zeros], &NOISE[..12], &NOISE[100..120]].concat();
+            rig.check_with_room(format_args!("{zeros} zeros before a copy from {source}"), &content);
+        }
+    });
+}
+
+#[test]
 fn tiny_dictionaries_end_right_after_a_candidate() {
     let starts: Vec<_> = (1..=40)
         .flat_map(|len| {
@@ -120,6 +138,20 @@ fn matches_start_at_every_distance_from_the_edge_of_the_window() {
     each_rig(&[2], &[STARTS[0]], [Side::Start; 2], |rig| check(rig, 20, WINDOW, &NOISE[20..24]));
 }
 
+/// The chains are filled ahead in batches, and reach least far back from the last position of one.
+/// A short match nearby makes the search look further, where a long one is a byte too far.
+#[test]
+fn the_edge_of_the_window_is_at_every_place_in_a_batch() {
+    each_rig(&[3, 6], &STARTS[..1], [Side::Start; 2], |rig| {
+        for source in 40..40 + 512 {
+            let mut content = NOISE[..600].to_vec();
+            fill_up(&mut content, source + WINDOW, &NOISE[source..][..5]);
+            content.extend(NOISE[source..][..30].iter().chain(&NOISE[1000..1050]));
+            rig.check_with_room(format_args!("a window back to {source}"), &content);
+        }
+    });
+}
+
 /// The tables name bytes before the history: just before the block, or a window before a later place.
 #[test]
 fn forgotten_bytes_are_at_every_distance_before_the_oldest() {
@@ -156,11 +188,14 @@ fn matches_extend_backwards_across_the_seam_from_every_distance() {
         let each_len = (8..1100).step_by(if level == 1 { 1 } else { 13 }).map(|len| (len, len % 13));
         let near_the_longest = (1010..1030).flat_map(|len| (0..13).map(move |phase| (len, phase)));
         for (len, phase) in each_len.chain(near_the_longest) {
-            let (front, before_seam) = ([&history[..len], &NOISE[..100]].concat(), 70 + phase);
-            for offset in [2000, WINDOW - 1] {
+            let front = [&history[..len], &NOISE[..100]].concat();
+            // The search skips through the first of these, which has no key from before the seam.
+            let skipped = [&NOISE[2000..2300 + phase], &history[history.len() - 3..]].concat();
+            let found = &history[history.len() - 70 - phase..];
+            for (offset, lead) in [(2000, found), (WINDOW - 1, found), (WINDOW - 1, &skipped)] {
                 let mut content = front.clone();
-                fill_up(&mut content, offset - before_seam, &[]);
-                content.extend(history[history.len() - before_seam..].iter().chain(&front).chain(&NOISE[1000..1020]));
+                fill_up(&mut content, offset - lead.len(), &[]);
+                content.extend(lead.iter().chain(&front).chain(&NOISE[1000..1020]));
                 rig.check_with_room(format_args!("{len} bytes from the seam, {offset} back"), &content);
             }
         }

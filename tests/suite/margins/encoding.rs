@@ -224,3 +224,22 @@ fn long_blocks_end_around_each_threshold() {
         });
     }
 }
+
+/// A short block after a dictionary has tables that are just large enough.
+#[test]
+fn messages_end_around_their_greatest_length() {
+    for kind in [Kind::Words, Kind::Noise, Kind::TwoLetters] {
+        let content = sample(kind, 5000);
+        each_rig(&[3, 6], &[STARTS[4], STARTS[7]], [Side::End; 2], |rig| {
+            (4090..4130).for_each(|len| _ = rig.check_with_room(format_args!("{kind:?}"), &content[..len]));
+        });
+    }
+}
+
+/// So many keys name the last row of the dictionary's table too.
+#[test]
+fn messages_look_up_every_row_of_the_dictionary() {
+    each_rig(&[3], &[STARTS[7]], [Side::End; 2], |rig| {
+        NOISE.chunks(4000).for_each(|message| _ = rig.check_with_room(format_args!("noise"), message));
+    });
+}
