@@ -26,7 +26,7 @@ impl Overflow {
 }
 
 /// The output takes no more sequences.
-pub(super) struct Full;
+pub(crate) struct Full;
 
 /// Room for the stores of a short sequence, or for the fields of one with long literals, and then
 /// for the shortest legal end of a block.

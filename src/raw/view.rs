@@ -184,6 +184,15 @@ impl View<'_> {
         }
     }
 
+    /// # Safety
+    /// The 8 bytes are in the view, on one side of the seam.
+    #[inline(always)]
+    pub(crate) unsafe fn load64_from_one_part(&self, from: usize) -> u64 {
+        debug_assert!(self.unbroken::<true>(from, 8).is_some());
+        // SAFETY: the caller vouches for the positions.
+        unsafe { load64(select_unpredictable(from < self.seam, self.external, self.joined).wrapping_add(from)) }
+    }
+
     /// Where the bytes from `at` on first differ from those from `from` on, or the end of the view.
     ///
     /// # Safety

@@ -1,162 +1,200 @@
-//! Level 2's finder: a short key finds a match, and a long key looks for a better one.
+//! Level 2: a short key finds a match, and a long key looks for a better one.
 
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
 use super::finder::{Entry, Finder, Table};
-use super::hashes::{Ahead, GROUP, Hashes, OnDemand, ROOM};
 use super::key::KeyChoice;
 use super::reach::{Reach, within};
+use super::search::{Greedy, MAX_BACKWARD, Search};
 use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
-use crate::raw::{Isa, KEY_READS, KeyHash, View, rarely};
+use crate::block::writer::Full;
+use crate::raw::word::equal_front;
+use crate::raw::{Isa, View, rarely};
 
-const SHORT_KEY: usize = 4;
-const LONG_KEY: usize = 6;
+const LONG_KEY: usize = 7;
+const SHORT_FACTOR: u32 = 0x9E37_79B1;
+/// Its low zeros push the byte after the key out of the product.
+const LONG_FACTOR: u64 = 0x9E37_79B9_7F4A_7C15 << (64 - 8 * LONG_KEY);
 /// The long table is at a fixed distance from the short one, so that one register serves both.
-const LONG_START: usize = 1 << (DoubleTable::BITS - 1);
+const LONG_START: usize = 1 << DoubleTable::BITS;
+/// After this many literals, as a power of two, the step between probes grows by one. That is late,
+/// since a sorted column has few matches, and only between neighbours.
+const SKIP_SHIFT: u32 = 9;
+/// A match from the next position costs a literal, so it must reach this much further.
+const LEAST_GAIN: usize = 2;
 /// A long match has positions this far apart entered. Its source leaves the window, and then a later copy needs them.
 const LONG_MATCH_STRIDE: usize = 256;
-const LONG_ROW: usize = ROOM / 2;
 
 #[derive(Clone, Copy)]
 pub(crate) struct DoubleTable {
-    short: KeyHash<false>,
-    /// Of 16 bits, and what takes those to the long table's once they are mixed.
-    long: KeyHash<true>,
-    long_shift: u32,
-    /// What the long table had for the position last exchanged.
-    last_long: u16,
+    /// From a product of either width to an index.
+    shift: u32,
 }
 
 impl DoubleTable {
     #[inline(always)]
-    unsafe fn exchange_short<R: Reach>(&self, table: &Table, view: &View, hashes: impl Hashes, at: usize) -> u16 {
-        // SAFETY: the caller vouches for the position, and a hash has as many bits as its table.
-        unsafe { table.exchange::<R>(hashes.get(view, self.short, 0, at), at) }
+    fn short_index(self, key: u64) -> usize {
+        (key as u32).wrapping_mul(SHORT_FACTOR).wrapping_shr(self.shift) as usize
     }
 
     #[inline(always)]
-    unsafe fn exchange_long<R: Reach, H: Hashes>(&self, table: &Table, view: &View, hashes: H, at: usize) -> u16 {
-        // SAFETY: as above.
-        unsafe {
-            let hash = hashes.get(view, self.long, LONG_ROW, at);
-            table.exchange::<R>(LONG_START + if H::ARE_AHEAD { hash } else { self.long_index(hash as u16).into() }, at)
-        }
-    }
-
-    /// The key's last two bytes are only added to its hash. To drop a bit of that would crowd columns of numbers.
-    #[inline(always)]
-    fn long_index(&self, hash: u16) -> u16 {
-        hash.wrapping_mul(0x9E37) >> self.long_shift
-    }
-
-    /// Whether `from` is a usable candidate for `at` with the same long key.
-    #[inline(always)]
-    unsafe fn repeats_long_key<R: Reach>(view: &View, from: usize, at: usize) -> bool {
-        // SAFETY: the caller vouches for 8 bytes at both.
-        let difference = unsafe { within!(R, view.load64(from)) ^ view.load64::<false>(at) };
-        (difference << (64 - 8 * LONG_KEY) | (at - from) as u64 & WINDOW as u64) == 0
+    fn long_index(self, key: u64) -> usize {
+        LONG_START + (key.wrapping_mul(LONG_FACTOR) >> self.shift) as usize
     }
 }
 
 impl Finder for DoubleTable {
-    type Entries = [Entry; LONG_START + (1 << Self::BITS)];
-    /// Those of the long table. The short one has a bit fewer.
-    const BITS: u32 = 15;
+    type Entries = [Entry; 2 * LONG_START];
+    const BITS: u32 = 14;
     const SPARE_BITS: u32 = 2;
     const UNDERLAY_LIFE: usize = 16 << 10;
-    const CHUNK: usize = LONG_ROW - GROUP;
-    /// A sorted column has few matches, and only between neighbours.
-    const SKIP_SHIFT: u32 = 9;
-    const IS_SINGLE: bool = false;
-    const DICTIONARY_SPAN: usize = WINDOW;
+    const DICTIONARY_SPAN: usize = WINDOW - 1;
 
     #[inline(always)]
     fn used(bits: u32) -> [Range<usize>; 2] {
-        [0..1 << (bits - 1), LONG_START..LONG_START + (1 << bits)]
+        [0..1 << bits, LONG_START..LONG_START + (1 << bits)]
     }
 
     #[inline(always)]
     fn new(bits: u32, _: KeyChoice) -> Self {
-        Self {
-            short: KeyHash::new(SHORT_KEY, bits - 1),
-            long: KeyHash::new(LONG_KEY, 16),
-            long_shift: 16 - bits,
-            last_long: 0,
+        Self { shift: 64 - bits }
+    }
+
+    #[inline(always)]
+    unsafe fn enter(self, table: &Table, view: &View, at: usize) {
+        // SAFETY: the caller vouches for the key, and an index is in its table.
+        unsafe {
+            let key = view.load64::<false>(at);
+            table.enter(self.short_index(key), at);
+            table.enter(self.long_index(key), at);
         }
     }
+}
 
+impl Greedy for DoubleTable {
     #[inline(always)]
-    unsafe fn prepare(&self, isa: impl Isa, view: &View, hashes: Ahead) {
-        let keys = view.bytes(hashes.first, hashes.count() - 1 + KEY_READS);
-        // SAFETY: the caller vouches for the keys, and a row holds a chunk.
-        unsafe {
-            self.short.many(isa, keys, hashes.address(0, hashes.first), hashes.count());
-            let row = hashes.address(LONG_ROW, hashes.first);
-            self.long.many(isa, keys, row, hashes.count());
-            core::slice::from_raw_parts_mut(row, hashes.count())
-                .iter_mut()
-                .for_each(|hash| *hash = self.long_index(*hash));
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn exchange<R: Reach>(&mut self, table: &Table, view: &View, hashes: impl Hashes, at: usize) -> u16 {
-        // SAFETY: the caller's promise is passed on.
-        unsafe {
-            self.last_long = self.exchange_long::<R, _>(table, view, hashes, at);
-            self.exchange_short::<R>(table, view, hashes, at)
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn prefer<R: Reach>(&self, view: &View, at: usize, from: usize) -> usize {
-        let other = R::candidate(view, at, self.last_long);
-        // SAFETY: the caller vouches for the key at `at`, and for `R`.
-        select_unpredictable(unsafe { Self::repeats_long_key::<R>(view, other, at) }, other, from)
-    }
-
-    #[inline(always)]
-    unsafe fn settle<R: Reach, H: Hashes>(
-        &mut self,
-        isa: impl Isa,
-        table: &Table,
-        view: &View,
-        hashes: H,
-        found: Match,
-    ) -> Match {
-        let (second, mut found) = (found.start + 1, found);
-        // SAFETY: the second position has its hashes, and `R` holds for it. The others are checked.
-        unsafe {
-            let from = R::candidate(view, second, self.exchange_long::<R, _>(table, view, hashes, second));
-            self.exchange_short::<R>(table, view, hashes, second);
-            if found.end + LAST_MATCH_MARGIN > view.end() {
-                rarely();
-                return found;
-            }
-            // A match from the next position is worth a literal if it goes further.
-            let last = found.end + 1 - MIN_MATCH;
-            let goes_further = within!(R, view.load32(last - (second - from))) == view.load32::<false>(last);
-            if goes_further & Self::repeats_long_key::<R>(view, from, second) {
-                let end = within!(R, view.match_end(isa, from + LONG_KEY, second + LONG_KEY));
-                if end > found.end {
-                    found = Match { start: second, end, offset: second - from };
+    unsafe fn plain<R: Reach, I: Isa>(search: &mut Search<Self>, isa: I, until: usize) -> Result<(), Full> {
+        search.in_registers(
+            isa,
+            #[inline(always)]
+            // SAFETY: each position is before the stop, and the caller vouches for `R`.
+            move |search| unsafe {
+                while search.at < until {
+                    match search.probe::<R>(isa) {
+                        Some(found) => search.complete::<R>(isa, found)?,
+                        None => search.at += 1 + ((search.at - search.writer.anchor) >> SKIP_SHIFT),
+                    }
                 }
+                Ok(())
+            },
+        )
+    }
+}
+
+/// These need the current position to be before the stop, and `R` to hold for it and the next.
+impl Search<'_, DoubleTable> {
+    /// Enters the current position, and returns its match.
+    #[inline(always)]
+    unsafe fn probe<R: Reach>(&self, isa: impl Isa) -> Option<Match> {
+        let (view, at) = (&self.view, self.at);
+        // SAFETY: the position has 12 bytes, and so has each candidate.
+        unsafe {
+            let key = view.load64::<false>(at);
+            let short = R::candidate(view, at, self.table.exchange::<R>(self.finder.short_index(key), at));
+            let long = self.table.exchange::<R>(self.finder.long_index(key), at);
+            if R::word(view, short) as u32 != key as u32 || is_too_far::<R>(short, at) {
+                return None;
+            }
+            let long = R::candidate(view, at, long);
+            let from = select_unpredictable(self.repeats_long_key::<R>(long, at), long, short);
+            Some(self.match_at::<R>(isa, from, at))
+        }
+    }
+
+    /// Takes `found` or a better match, and enters some of the positions that it covers.
+    #[inline(always)]
+    unsafe fn complete<R: Reach>(&mut self, isa: impl Isa, mut found: Match) -> Result<(), Full> {
+        let (view, table, finder) = (self.view, self.table, self.finder);
+        let has_sequel = |found: Match| found.end + LAST_MATCH_MARGIN <= view.end();
+        // SAFETY: a match with a sequel has 12 bytes after each of its positions.
+        unsafe {
+            if has_sequel(found) {
+                found = self.or_next::<R>(isa, found);
             }
             if found.len() >= 2 * LONG_MATCH_STRIDE {
                 rarely();
-                for at in
-                    (found.start.max(found.end - WINDOW)..found.end - LONG_MATCH_STRIDE).step_by(LONG_MATCH_STRIDE)
-                {
-                    self.exchange_short::<R>(table, view, OnDemand { end: found.end }, at);
+                let mut at = found.start.max(found.end - WINDOW);
+                while at < found.end - LONG_MATCH_STRIDE {
+                    table.enter(finder.short_index(view.load64::<false>(at)), at);
+                    at += LONG_MATCH_STRIDE;
                 }
             }
-            if found.end <= hashes.end() {
-                for at in [second + 1, found.end - 3, found.end - 2, found.end - 1] {
-                    self.exchange_long::<R, _>(table, view, hashes, at);
+            if has_sequel(found) {
+                for at in [self.at + 2, found.end - 3, found.end - 2, found.end - 1] {
+                    table.enter(finder.long_index(view.load64::<false>(at)), at);
+                }
+            }
+            if found.start > self.writer.anchor {
+                let (from, limit) = (found.start - found.offset, found.start - self.writer.anchor);
+                found.start -= match within!(R, view.equal_before(from, found.start, limit)) {
+                    8 => {
+                        rarely();
+                        view.equal_far_before(isa, from, found.start, limit.min(MAX_BACKWARD))
+                    }
+                    len => len,
+                };
+            }
+            self.take(found)
+        }
+    }
+
+    /// Enters the next position, and returns its long match if that beats `found`, which has 12 bytes after it.
+    #[inline(always)]
+    unsafe fn or_next<R: Reach>(&self, isa: impl Isa, found: Match) -> Match {
+        let (view, next) = (&self.view, self.at + 1);
+        // SAFETY: the caller's promise, and the last word starts after `next`.
+        unsafe {
+            let key = view.load64::<false>(next);
+            self.table.enter(self.finder.short_index(key), next);
+            let from = R::candidate(view, next, self.table.exchange::<R>(self.finder.long_index(key), next));
+            let last = found.end + LEAST_GAIN - MIN_MATCH;
+            let ends_well = within!(R, view.load32(last - (next - from))) == view.load32::<false>(last);
+            if ends_well & self.repeats_long_key::<R>(from, next) {
+                let other = self.match_at::<R>(isa, from, next);
+                if other.end >= found.end + LEAST_GAIN {
+                    return other;
                 }
             }
         }
         found
     }
+
+    /// `from` is a candidate that repeats the first 4 of the 12 bytes at `start`.
+    #[inline(always)]
+    unsafe fn match_at<R: Reach>(&self, isa: impl Isa, from: usize, start: usize) -> Match {
+        let (view, there, here) = (&self.view, from + MIN_MATCH, start + MIN_MATCH);
+        // SAFETY: the caller's promise.
+        let end = unsafe {
+            match R::word(view, there) ^ view.load64::<false>(here) {
+                0 => within!(R, view.long_match_end(isa, there + 8, here + 8)),
+                difference => here + equal_front(difference),
+            }
+        };
+        Match { start, end, offset: start - from }
+    }
+
+    /// `from` is a candidate for `at`, which has 12 bytes.
+    #[inline(always)]
+    unsafe fn repeats_long_key<R: Reach>(&self, from: usize, at: usize) -> bool {
+        // SAFETY: the caller's promise.
+        let difference = unsafe { R::word(&self.view, from) ^ self.view.load64::<false>(at) };
+        (difference << (64 - 8 * LONG_KEY) | u64::from(is_too_far::<R>(from, at))) == 0
+    }
+}
+
+/// At this level a dictionary may fill the window, so an underlay too can name a place that is out of reach.
+#[inline(always)]
+fn is_too_far<R: Reach>(from: usize, at: usize) -> bool {
+    (R::MAY_WRAP || R::HAS_UNDERLAY) && (at - from) & WINDOW != 0
 }

@@ -1,14 +1,12 @@
-//! What the greedy search asks of a level's tables.
+//! A level's tables.
 
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 use core::ops::Range;
 
-use super::hashes::{Ahead, Hashes};
 use super::key::KeyChoice;
 use super::reach::Reach;
-use crate::block::format::Match;
-use crate::raw::{Isa, View};
+use crate::raw::View;
 
 /// An entry is the low 16 bits of a position, and only a hint: whatever it holds names some place
 /// in the last 64 KiB, whose bytes are then compared.
@@ -27,6 +25,14 @@ pub(crate) struct Table {
 }
 
 impl Table {
+    /// # Safety
+    /// The index is in the table.
+    #[inline(always)]
+    pub(super) unsafe fn enter(&self, index: usize, at: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { *self.entries.add(index) = at as u16 }
+    }
+
     /// Enters `at`, and returns the entry that it replaces.
     ///
     /// # Safety
@@ -48,9 +54,7 @@ impl Table {
     }
 }
 
-/// How a level finds candidates.
-///
-/// The entries of `table` that the finder's size uses are initialised. Methods with a position need [`crate::raw::KEY_READS`] bytes there, its hashes in `hashes`, and `R` to hold for it.
+/// The layout of a level's tables, and its hashes.
 pub(crate) trait Finder: Copy {
     /// An array of [`Entry`].
     type Entries: Copy;
@@ -60,12 +64,6 @@ pub(crate) trait Finder: Copy {
     const SPARE_BITS: u32;
     /// The most input for which reading through to a dictionary's entries is faster than copying them.
     const UNDERLAY_LIFE: usize;
-    /// The most positions that are hashed at a time.
-    const CHUNK: usize;
-    /// After this many misses, as a power of two, the step between probes grows by one.
-    const SKIP_SHIFT: u32;
-    /// Whether it is one table and nothing more, whose key follows the data.
-    const IS_SINGLE: bool;
     /// How much of a dictionary is entered.
     const DICTIONARY_SPAN: usize;
 
@@ -74,31 +72,7 @@ pub(crate) trait Finder: Copy {
 
     fn new(bits: u32, key: KeyChoice) -> Self;
 
-    #[cfg(avx2_path)]
-    fn single_hash(&self) -> Option<crate::raw::KeyHash<true>> {
-        None
-    }
-
-    /// Fills `hashes`, whose keys are in the block.
-    unsafe fn prepare(&self, isa: impl Isa, view: &View, hashes: Ahead);
-
-    /// Enters `at`, and returns the entry that it replaces.
-    unsafe fn exchange<R: Reach>(&mut self, table: &Table, view: &View, hashes: impl Hashes, at: usize) -> u16;
-
-    /// Returns `from`, which repeats the position last exchanged, or a more promising candidate.
-    #[inline(always)]
-    unsafe fn prefer<R: Reach>(&self, _view: &View, _at: usize, from: usize) -> usize {
-        from
-    }
-
-    /// Given a match that starts at the position last exchanged, returns it or a better one, and
-    /// enters some of the positions that it covers. It may look at the next position too.
-    unsafe fn settle<R: Reach, H: Hashes>(
-        &mut self,
-        isa: impl Isa,
-        table: &Table,
-        view: &View,
-        hashes: H,
-        found: Match,
-    ) -> Match;
+    /// # Safety
+    /// The position has a key in the block, and `table` has this finder's size.
+    unsafe fn enter(self, table: &Table, view: &View, at: usize);
 }

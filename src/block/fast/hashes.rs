@@ -1,86 +1,57 @@
-//! Where a finder gets the hash of a position.
+//! The hashes of a chunk of positions, which the dense loop computes with vectors beforehand.
 
 use core::mem::MaybeUninit;
 
-use crate::raw::{KEY_READS, KeyHash, View};
+use crate::raw::{Isa, KEY_READS, KeyHash, View};
 
 /// How many positions the dense loop tries between two checks for the end of its chunk.
 pub(super) const GROUP: usize = 4;
-/// Room for the hashes of a chunk, and of the last group that runs over its end.
-pub(super) const ROOM: usize = 2048;
+/// The most positions in a chunk.
+pub(super) const CHUNK: usize = 2048 - GROUP;
 
-pub(crate) trait Hashes: Copy {
-    const ARE_AHEAD: bool;
+/// For a chunk, and the last group that runs over its end.
+pub(super) type Room = MaybeUninit<[u16; CHUNK + GROUP]>;
 
-    /// The last end of a match whose positions all have a hash.
-    fn end(self) -> usize;
-
-    /// # Safety
-    /// `at` has a hash, and `Ahead` has it in the row that starts at `row`.
-    unsafe fn get<const TAIL: bool>(self, view: &View, hash: KeyHash<TAIL>, row: usize, at: usize) -> usize;
-}
-
-/// Each is computed when it is asked for.
 #[derive(Clone, Copy)]
-pub(super) struct OnDemand {
-    pub(super) end: usize,
-}
-
-impl Hashes for OnDemand {
-    const ARE_AHEAD: bool = false;
-
-    #[inline(always)]
-    fn end(self) -> usize {
-        self.end
-    }
-
-    #[inline(always)]
-    unsafe fn get<const TAIL: bool>(self, view: &View, hash: KeyHash<TAIL>, _: usize, at: usize) -> usize {
-        // SAFETY: the caller vouches for the key.
-        unsafe { hash.one(view.bytes(at, KEY_READS)) }
-    }
-}
-
-/// Those of a chunk, computed with vectors beforehand.
-#[derive(Clone, Copy)]
-pub(crate) struct Ahead {
-    /// Where the first row would have position 0.
-    origin: *mut u16,
-    pub(super) first: usize,
+pub(super) struct Hashes {
+    /// Where position 0 would be.
+    pub(super) origin: *const u16,
+    first: usize,
     /// The end of the chunk. [`GROUP`] more positions are hashed.
     pub(super) end: usize,
 }
 
-impl Ahead {
+impl Hashes {
+    /// # Safety
+    /// The positions from `first` to `end` are at most a chunk. They and a group more have their keys in the block.
     #[inline(always)]
-    pub(super) fn new(room: &mut MaybeUninit<[u16; ROOM]>, first: usize, end: usize) -> Self {
-        Self { origin: room.as_mut_ptr().cast::<u16>().wrapping_sub(first), first, end }
+    pub(super) unsafe fn new(
+        isa: impl Isa,
+        hash: KeyHash<true>,
+        view: &View,
+        room: &mut Room,
+        first: usize,
+        end: usize,
+    ) -> Self {
+        debug_assert!(end - first <= CHUNK);
+        let (count, hashes) = (end + GROUP - first, room.as_mut_ptr().cast::<u16>());
+        let keys = view.bytes(first, count - 1 + KEY_READS);
+        // SAFETY: the caller's promise.
+        unsafe {
+            match hash.without_tail() {
+                Some(hash) => hash.many(isa, keys, hashes, count),
+                None => hash.many(isa, keys, hashes, count),
+            }
+        }
+        Self { origin: hashes.wrapping_sub(first), first, end }
     }
 
+    /// # Safety
+    /// The position is hashed, and the room is still there.
     #[inline(always)]
-    pub(super) fn count(self) -> usize {
-        self.end + GROUP - self.first
-    }
-
-    #[inline(always)]
-    pub(super) fn address(self, row: usize, at: usize) -> *mut u16 {
-        debug_assert!(row + self.count() <= ROOM);
-        self.origin.wrapping_add(row).wrapping_add(at)
-    }
-}
-
-impl Hashes for Ahead {
-    const ARE_AHEAD: bool = true;
-
-    #[inline(always)]
-    fn end(self) -> usize {
-        self.end
-    }
-
-    #[inline(always)]
-    unsafe fn get<const TAIL: bool>(self, _: &View, _: KeyHash<TAIL>, row: usize, at: usize) -> usize {
+    pub(super) unsafe fn get(self, at: usize) -> usize {
         debug_assert!((self.first..self.end + GROUP).contains(&at));
         // SAFETY: the caller's promise.
-        unsafe { *self.address(row, at) }.into()
+        unsafe { *self.origin.wrapping_add(at) }.into()
     }
 }

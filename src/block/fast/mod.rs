@@ -1,7 +1,7 @@
 //! Levels 1 and 2, and level 1's accelerations: a greedy search with one candidate for each key.
 //!
-//! `encoder` keeps a stream's table between blocks. `scan` takes a block through the `plain` and the
-//! `dense` loop. Those are generic over a level's `finder`, which is `single` or `double`.
+//! `encoder` keeps a stream's tables between blocks, and `search` has what the levels share within one. Level 1
+//! has a `single` table, and `scan` takes a block through its `plain` and its `dense` loop. Level 2 is `double`.
 
 #[cfg(avx2_path)]
 mod avx2;
@@ -11,6 +11,7 @@ mod encoder;
 mod finder;
 mod hashes;
 mod key;
+mod pace;
 mod plain;
 mod reach;
 mod scan;

@@ -1,51 +1,24 @@
-//! The loop that hashes each position as it probes it.
+//! Level 1's loop that hashes each position as it probes it.
 //!
 //! It has no setup and spends nothing on what it passes over. So it takes short blocks, long matches,
 //! data that does not compress, and accelerations.
 
 use super::finder::Finder;
-use super::hashes::OnDemand;
+use super::pace::SKIP_SHIFT;
 #[cfg(avx2_path)]
 use super::reach::Anywhere;
 use super::reach::{Reach, within};
-use super::search::Search;
+use super::search::{MAX_BACKWARD, Search};
+use super::single::SingleTable;
 use crate::block::format::Match;
 use crate::block::writer::Full;
 use crate::raw::{Isa, rarely};
 
-/// A match is not extended further backwards than this.
-pub(super) const MAX_BACKWARD: usize = 1024;
 /// A match of just the usual key's length, after so many literals, is chance: hexadecimal text has those.
 pub(super) const MEAGRE_MATCH: usize = 5;
 pub(super) const MEAGRE_LITERALS: usize = 64;
-const MAX_ACCELERATION: i32 = 65537;
 
-/// How soon the search starts to skip, and with what step.
-#[derive(Clone, Copy)]
-pub(super) struct Pace {
-    /// Matches come in runs, so this many positions after one are all probed.
-    pub(super) eager: usize,
-    /// From there on, the step is the count of misses shifted down. This is where that starts.
-    pub(super) first_misses: usize,
-}
-
-impl Pace {
-    #[inline(always)]
-    pub(super) fn new<F: Finder>(acceleration: i32) -> Self {
-        if acceleration <= 1 {
-            return Self { eager: 1 << F::SKIP_SHIFT, first_misses: 2 << F::SKIP_SHIFT };
-        }
-        rarely();
-        Self { eager: 2, first_misses: (acceleration.min(MAX_ACCELERATION) as usize) << F::SKIP_SHIFT }
-    }
-
-    #[inline(always)]
-    pub(super) fn is_accelerated(self) -> bool {
-        self.eager == 2
-    }
-}
-
-impl<F: Finder> Search<'_, F> {
+impl Search<'_, SingleTable> {
     /// Searches up to `until`. Where it is made to pause changes nothing.
     ///
     /// # Safety
@@ -53,7 +26,7 @@ impl<F: Finder> Search<'_, F> {
     #[inline(always)]
     pub(super) unsafe fn plain<R: Reach, I: Isa>(&mut self, isa: I, until: usize) -> Result<(), Full> {
         #[cfg(avx2_path)]
-        if I::HAS_AVX2 && F::IS_SINGLE && R::HAS_ASSEMBLY {
+        if I::HAS_AVX2 && R::HAS_ASSEMBLY {
             // SAFETY: `I` proves AVX2 and BMI, and the caller vouches for the rest.
             unsafe {
                 while let Some(from) = self.plain_avx2::<R, false>(until) {
@@ -69,7 +42,7 @@ impl<F: Finder> Search<'_, F> {
             // SAFETY: the caller's promise is passed on.
             move |search| unsafe {
                 while let Some(from) = search.next_hit_until::<R>(until) {
-                    search.complete::<R>(isa, search.finder.prefer::<R>(&search.view, search.at, from))?;
+                    search.complete::<R>(isa, from)?;
                 }
                 Ok(())
             },
@@ -126,18 +99,15 @@ impl<F: Finder> Search<'_, F> {
 
     #[inline(always)]
     fn skip(&mut self) {
-        let step = self.misses >> F::SKIP_SHIFT;
-        self.at += step;
-        // Level 2 starts to skip later, and then makes up for it.
-        self.misses += if F::IS_SINGLE { 1 } else { step };
+        self.at += self.misses >> SKIP_SHIFT;
+        self.misses += 1;
     }
 
     #[inline(always)]
     unsafe fn probe<R: Reach>(&mut self) -> Option<usize> {
-        let hashes = OnDemand { end: self.stop() };
         // SAFETY: the caller vouches for the position.
         unsafe {
-            let entry = self.finder.exchange::<R>(&self.table, &self.view, hashes, self.at);
+            let entry = self.table.exchange::<R>(self.finder.index(&self.view, self.at), self.at);
             Some(R::candidate(&self.view, self.at, entry)).filter(|&from| self.is_hit::<R>(from))
         }
     }
@@ -145,7 +115,7 @@ impl<F: Finder> Search<'_, F> {
     /// Takes the match of the current position with `from`, or a better one.
     #[inline(always)]
     unsafe fn complete<R: Reach>(&mut self, isa: impl Isa, mut from: usize) -> Result<(), Full> {
-        let (anchor, hashes) = (self.writer.anchor, OnDemand { end: self.stop() });
+        let anchor = self.writer.anchor;
         // SAFETY: the positions before the stop have keys, and the caller vouches for the hit.
         unsafe {
             let mut found = loop {
@@ -162,7 +132,9 @@ impl<F: Finder> Search<'_, F> {
                     return Ok(());
                 }
             };
-            found = self.finder.settle::<R, _>(isa, &self.table, &self.view, hashes, found);
+            if found.end <= self.stop() {
+                self.finder.enter(&self.table, &self.view, found.end - 2);
+            }
             found.start -= self.backward_len::<R>(isa, found);
             self.take(found)?;
             let is_meagre = found.start - anchor >= MEAGRE_LITERALS && self.at - found.start == MEAGRE_MATCH;

@@ -19,6 +19,16 @@ pub(crate) trait Reach {
     const IS_CLEAN: bool = false;
 
     fn candidate(view: &View, at: usize, entry: u16) -> usize;
+
+    /// Eight of the first 12 bytes of a candidate.
+    ///
+    /// # Safety
+    /// Its position has 12 bytes.
+    #[inline(always)]
+    unsafe fn word(view: &View, from: usize) -> u64 {
+        // SAFETY: the caller's promise.
+        unsafe { if Self::SPLIT { view.load64::<true>(from) } else { view.load64::<false>(from) } }
+    }
 }
 
 /// The positions have not wrapped since the table was cleared, so an entry is the position itself.
@@ -30,7 +40,7 @@ pub(super) struct Settled<const SPLIT: bool>;
 /// The history may be short, or in two parts.
 pub(super) struct Anywhere<const HAS_UNDERLAY: bool>;
 /// The external history is a dictionary, whose table is the underlay. That names only places with 12
-/// bytes of it, and none is out of reach.
+/// bytes of it, and at level 1 none is out of reach.
 pub(super) struct Underlaid;
 
 impl Reach for Opening {
@@ -78,6 +88,12 @@ impl Reach for Underlaid {
     const SPLIT: bool = true;
     const HAS_UNDERLAY: bool = true;
     const MAY_WRAP: bool = false;
+
+    #[inline(always)]
+    unsafe fn word(view: &View, from: usize) -> u64 {
+        // SAFETY: the caller's promise, and no candidate's first 12 bytes cross the seam.
+        unsafe { view.load64_from_one_part(from) }
+    }
 
     #[inline(always)]
     fn candidate(view: &View, at: usize, entry: u16) -> usize {

@@ -1,11 +1,39 @@
-//! The greedy search of levels 1 and 2, and the steps that its two loops share.
+//! The greedy search of levels 1 and 2, and the steps that their loops share.
+//!
+//! The choice of a [`Reach`] changes no result.
 
 use super::finder::{Finder, Table};
-use super::plain::Pace;
-use super::reach::{Reach, within};
+use super::key::KeyChoice;
+use super::pace::Pace;
+use super::reach::{Anywhere, CleanOpening, Opening, Reach, Settled, Underlaid, within};
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
 use crate::block::writer::{Full, Writer};
-use crate::raw::{Isa, View, rarely};
+use crate::raw::{Isa, View, rarely, with_isa};
+
+/// A match is not extended further backwards than this.
+pub(super) const MAX_BACKWARD: usize = 1024;
+
+/// A level's loops. They need the table to be as the search says.
+pub(crate) trait Greedy: Finder {
+    const HAS_ASSEMBLY: bool = false;
+
+    /// Searches up to `until`, which is not past the stop, and up to which `R` holds. Where it is made to
+    /// pause changes nothing.
+    unsafe fn plain<R: Reach, I: Isa>(search: &mut Search<Self>, isa: I, until: usize) -> Result<(), Full>;
+
+    /// Searches a whole long block, with a table of this size. A young stream might have an underlay.
+    #[inline(always)]
+    unsafe fn long_block(
+        search: &mut Search<Self>,
+        isa: impl Isa,
+        _bits: u32,
+        _key: &mut KeyChoice,
+        _is_young: bool,
+    ) -> Result<(), Full> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { search.plain_to_end(isa) }
+    }
+}
 
 /// What is known of a table's entries at the start of a block.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,7 +50,7 @@ pub(super) enum Entries {
 
 /// Where a search stands: `writer.anchor <= at`, and `at` is past the view's oldest position.
 #[derive(Clone, Copy)]
-pub(super) struct Search<'a, F> {
+pub(crate) struct Search<'a, F> {
     /// Starts at `WINDOW` or later.
     pub(super) view: View<'a>,
     pub(super) table: Table,
@@ -30,6 +58,7 @@ pub(super) struct Search<'a, F> {
     pub(super) finder: F,
     pub(super) writer: Writer,
     pub(super) at: usize,
+    /// The rest is level 1's.
     pub(super) pace: Pace,
     /// 0 while every position is probed, and then counts on from the pace's first.
     pub(super) misses: usize,
@@ -48,7 +77,7 @@ impl<'a, F: Finder> Search<'a, F> {
         writer: Writer,
         acceleration: i32,
     ) -> Self {
-        let (at, pace) = (view.start() + usize::from(view.oldest() == view.start()), Pace::new::<F>(acceleration));
+        let (at, pace) = (view.start() + usize::from(view.oldest() == view.start()), Pace::new(acceleration));
         Self { view, table, entries, finder, writer, at, pace, misses: 0, matches: 0, cut_runs: 0 }
     }
 
@@ -114,5 +143,75 @@ impl<'a, F: Finder> Search<'a, F> {
         self.matches += 1;
         // SAFETY: the caller's promise, and the end is within the rules now.
         unsafe { self.writer.sequence(&self.view, found) }
+    }
+}
+
+impl<F: Greedy> Search<'_, F> {
+    /// Searches a whole block with the plain loop, and ends it. Returns false if it does not fit.
+    ///
+    /// # Safety
+    /// The table is as the search says.
+    #[inline(never)]
+    pub(super) unsafe fn short_block(&mut self) -> bool {
+        // SAFETY: the caller's promise is passed on.
+        let outcome = with_isa!(|isa| unsafe { self.plain_up_to(isa, self.stop()) });
+        self.writer.end_block(&self.view, outcome)
+    }
+
+    /// Searches the rest of the block, or as much as an output that is to be cut could hold.
+    #[inline(always)]
+    pub(super) unsafe fn plain_to_end(&mut self, isa: impl Isa) -> Result<(), Full> {
+        while self.at < self.stop() {
+            // SAFETY: the caller's promise is passed on.
+            unsafe { self.plain_stretch(isa, self.stop().min(self.horizon()?))? };
+        }
+        Ok(())
+    }
+
+    /// Where not even a match that reaches back can make room any more, unless the search is there already.
+    #[inline(always)]
+    pub(super) fn horizon(&self) -> Result<usize, Full> {
+        Some(self.writer.horizon().saturating_add(MAX_BACKWARD)).filter(|&horizon| self.at < horizon).ok_or(Full)
+    }
+
+    /// Searches up to `until`, which is not past the stop, and pauses wherever a faster [`Reach`] ends or begins.
+    #[inline(never)]
+    pub(super) unsafe fn plain_stretch(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
+        while self.at < until {
+            let pause = [2 * WINDOW - 1, self.settled()].into_iter().filter(|&at| at > self.at).fold(until, usize::min);
+            // SAFETY: the caller's promise is passed on.
+            unsafe { self.plain_up_to(isa, pause)? };
+        }
+        Ok(())
+    }
+
+    /// From here on all matches are contiguous with the block, even when extended backwards.
+    #[inline(always)]
+    fn settled(&self) -> usize {
+        self.view.seam() + WINDOW + if self.view.oldest() < self.view.seam() { MAX_BACKWARD + 32 } else { 0 }
+    }
+
+    /// `until` is not past the stop.
+    #[inline(never)]
+    unsafe fn plain_up_to<I: Isa>(&mut self, isa: I, until: usize) -> Result<(), Full> {
+        let is_split = self.view.oldest() < self.view.seam();
+        // SAFETY: each loop runs only where its `Reach` holds.
+        unsafe {
+            // Only the assembly gains enough from the rarer reaches.
+            let has_assembly = I::HAS_AVX2 && F::HAS_ASSEMBLY;
+            let is_opening = self.entries == Entries::Ordered && !is_split && until < 2 * WINDOW;
+            match self.entries {
+                _ if is_opening && has_assembly && self.view.oldest() == WINDOW => {
+                    F::plain::<CleanOpening, I>(self, isa, until)
+                }
+                _ if is_opening && I::IS_PRIMARY => F::plain::<Opening, I>(self, isa, until),
+                Entries::UnderlaidInOrder if I::IS_PRIMARY => F::plain::<Underlaid, I>(self, isa, until),
+                Entries::Underlaid | Entries::UnderlaidInOrder => F::plain::<Anywhere<true>, I>(self, isa, until),
+                _ if self.at >= self.settled() && (I::IS_PRIMARY || F::HAS_ASSEMBLY) => {
+                    F::plain::<Settled<false>, I>(self, isa, until)
+                }
+                _ => F::plain::<Anywhere<false>, I>(self, isa, until),
+            }
+        }
     }
 }

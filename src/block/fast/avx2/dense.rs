@@ -3,10 +3,10 @@
 use core::arch::asm;
 use core::mem::offset_of;
 
-use crate::block::fast::finder::Finder;
-use crate::block::fast::hashes::{Ahead, GROUP};
+use crate::block::fast::hashes::{GROUP, Hashes};
 use crate::block::fast::reach::Reach;
 use crate::block::fast::search::Search;
+use crate::block::fast::single::SingleTable;
 use crate::block::format::{LAST_LITERALS, WINDOW};
 
 /// After a position that the loop tries: a match of up to 11 bytes, and the last literals.
@@ -33,15 +33,15 @@ struct Frame {
     offset: usize,
 }
 
-impl<F: Finder> Search<'_, F> {
+impl Search<'_, SingleTable> {
     /// Searches and writes up to the end of the chunk, or to a group near the end of the block.
     /// A hit that needs more care stops it early: then it returns that position's candidate.
     ///
     /// # Safety
-    /// The CPU has AVX2, BMI1, BMI2 and LZCNT. `hashes` is prepared, and `R` holds for it.
+    /// The CPU has AVX2, BMI1, BMI2 and LZCNT. `R` holds for the chunk.
     #[inline(always)]
-    pub(in crate::block::fast) unsafe fn dense_avx2<R: Reach>(&mut self, hashes: Ahead) -> Option<usize> {
-        let (table, enters_second) = (self.table.entries, self.finder.single_hash()?.without_tail().is_none());
+    pub(in crate::block::fast) unsafe fn dense_avx2<R: Reach>(&mut self, hashes: Hashes) -> Option<usize> {
+        let (table, enters_second) = (self.table.entries, self.finder.enters_second());
         // SAFETY: the caller's promise is passed on.
         unsafe {
             match enters_second {
@@ -58,7 +58,7 @@ impl<F: Finder> Search<'_, F> {
     unsafe fn run_table<R: Reach, const ENTERS_SECOND: bool>(
         &mut self,
         table: *mut u16,
-        hashes: Ahead,
+        hashes: Hashes,
     ) -> Option<usize> {
         // No sequence of the loop is longer than its input, so a limit on that keeps the output's too.
         let fits = self.writer.anchor.saturating_add(self.writer.room()).saturating_sub(OUTPUT_MARGIN);
@@ -84,7 +84,7 @@ impl<F: Finder> Search<'_, F> {
                 anchor = inout(reg) self.writer.anchor,
                 cursor = inout(reg) self.writer.cursor,
                 bytes = in(reg) self.view.origin(),
-                hashes = in(reg) hashes.address(0, 0),
+                hashes = in(reg) hashes.origin,
                 table = in(reg) table,
                 frame = in(reg) &raw mut frame,
                 from = out(reg) from,

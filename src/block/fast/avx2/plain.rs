@@ -3,10 +3,11 @@
 use core::arch::asm;
 use core::mem::{MaybeUninit, offset_of};
 
-use crate::block::fast::finder::Finder;
-use crate::block::fast::plain::{MAX_BACKWARD, MEAGRE_LITERALS, MEAGRE_MATCH};
+use crate::block::fast::pace::SKIP_SHIFT;
+use crate::block::fast::plain::{MEAGRE_LITERALS, MEAGRE_MATCH};
 use crate::block::fast::reach::Reach;
-use crate::block::fast::search::Search;
+use crate::block::fast::search::{MAX_BACKWARD, Search};
+use crate::block::fast::single::SingleTable;
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, WINDOW};
 
 /// Besides the literals: a token, a length byte, and what their copy overshoots. That is more than the
@@ -39,19 +40,19 @@ struct Split {
     underlay_origin: usize,
 }
 
-impl<F: Finder> Search<'_, F> {
+impl Search<'_, SingleTable> {
     /// Searches and writes up to `until`. A candidate that needs more care stops it early: then it
     /// returns that, with the current position entered.
     ///
     /// # Safety
-    /// The CPU has AVX2, BMI1 and BMI2. The finder is a single table, and `R` holds up to `until`,
-    /// which is not past the stop. With `ROOMY` the output has room for the block's bound, and only a candidate that crosses the seam stops it.
+    /// The CPU has AVX2, BMI1 and BMI2. `R` holds up to `until`, which is not past the stop. With `ROOMY`
+    /// the output has room for the block's bound, and only a candidate that crosses the seam stops it.
     #[inline(always)]
     pub(in crate::block::fast) unsafe fn plain_avx2<R: Reach, const ROOMY: bool>(
         &mut self,
         until: usize,
     ) -> Option<usize> {
-        let (factor, shift) = self.finder.single_hash()?.scalar_terms();
+        let (factor, shift) = self.finder.hash.scalar_terms();
         let floor = match () {
             _ if R::HAS_UNDERLAY => self.table.underlay.expose_provenance(),
             _ if R::SPLIT => self.view.seam(),
@@ -105,7 +106,7 @@ impl<F: Finder> Search<'_, F> {
                 WINDOW = const WINDOW,
                 ROOMY = const ROOMY as u8,
                 CLEAN = const R::IS_CLEAN as u8,
-                SKIP_SHIFT = const F::SKIP_SHIFT,
+                SKIP_SHIFT = const SKIP_SHIFT,
                 MAX_BACKWARD = const MAX_BACKWARD,
                 MEAGRE_LITERALS = const MEAGRE_LITERALS,
                 MEAGRE_MATCH = const MEAGRE_MATCH,

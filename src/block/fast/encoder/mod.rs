@@ -14,11 +14,9 @@ mod message;
 use core::mem::MaybeUninit;
 
 use super::finder::{Finder, Table};
-use super::hashes::OnDemand;
 use super::key::KeyChoice;
-use super::reach::Opening;
-use super::scan::{DENSE_FROM, Scan};
-use super::search::{Entries, Search};
+use super::scan::DENSE_FROM;
+use super::search::{Entries, Greedy, Search};
 use super::table;
 use crate::block::format::{LAST_MATCH_MARGIN, WINDOW};
 use crate::block::writer::{Overflow, Writer};
@@ -72,7 +70,7 @@ pub(crate) struct Encoder<F: Finder> {
     key: KeyChoice,
 }
 
-impl<F: Finder> Encoder<F> {
+impl<F: Greedy> Encoder<F> {
     /// Makes a fresh encoder without touching its table.
     #[inline(always)]
     pub(crate) fn init(memory: &mut MaybeUninit<Self>) -> &mut Self {
@@ -219,9 +217,9 @@ impl<F: Finder> Encoder<F> {
         let end = (view.end() + 1).saturating_sub(LAST_MATCH_MARGIN);
         // SAFETY: the table is initialised, and the keys are in the view.
         unsafe {
-            let (table, mut finder) = (self.table(None), F::new(F::BITS, self.key));
+            let (table, finder) = (self.table(None), F::new(F::BITS, self.key));
             for at in (view.start()..end).step_by(stride) {
-                finder.exchange::<Opening>(&table, &view, OnDemand { end }, at);
+                finder.enter(&table, &view, at);
             }
         }
         self.advance(bytes.len());
@@ -357,14 +355,12 @@ impl<F: Finder> Encoder<F> {
     }
 
     /// # Safety
-    /// As for [`Scan::run`].
+    /// As for [`Greedy::long_block`].
     #[inline(never)]
     unsafe fn long_block(&mut self, search: &mut Search<F>, bits: u32) -> bool {
         let is_young = matches!(self.stage, stage::ATTACHED | stage::LOADED);
-        let mut scan = Scan { search: *search, bits, key: self.key, is_young };
         // SAFETY: the caller's promise is passed on.
-        let outcome = with_isa!(|isa| unsafe { scan.run(isa) });
-        (search.writer, self.key) = (scan.search.writer, scan.key);
+        let outcome = with_isa!(|isa| unsafe { F::long_block(search, isa, bits, &mut self.key, is_young) });
         search.writer.end_block(&search.view, outcome)
     }
 }
