@@ -4,7 +4,7 @@ use super::format::{
     EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MAX_INPUT, MAX_OFFSET, MIN_MATCH, Match, extension_len,
 };
 use crate::raw::word::{copy, copy_exact, store};
-use crate::raw::{Output, View, Window, rarely};
+use crate::raw::{Output, View, Window, keep_rolled, rarely};
 
 /// What to do when the output has no room for the whole block.
 #[derive(Clone, Copy, PartialEq)]
@@ -117,6 +117,25 @@ impl Writer {
             }
             return if len == found.len() { Ok(()) } else { Err(Full) };
         }
+        // SAFETY: just checked.
+        unsafe { self.sequence_with_room(view, found) };
+        Ok(())
+    }
+
+    /// As long as sequences end before this position, each has the room that [`Self::sequence_with_room`] needs.
+    #[inline(always)]
+    pub(super) fn roomy_end(&self) -> usize {
+        // A sequence is longer than its input by one part in 255 at most.
+        self.anchor.saturating_add(self.room() - self.room() / 256).saturating_sub(SLACK)
+    }
+
+    /// # Safety
+    /// As for [`Self::sequence`]. Each length takes one length byte at most, and the room is [`SLACK`] more than the literals.
+    #[inline(always)]
+    pub(super) unsafe fn sequence_with_room(&mut self, view: &View, found: Match) {
+        let (literal_len, extra) = (found.start - self.anchor, found.len() - MIN_MATCH);
+        debug_assert!(literal_len.max(extra) < EXTENDED + 255 && self.room() >= literal_len + SLACK);
+        let literals = view.bytes(self.anchor, literal_len + LAST_MATCH_MARGIN);
         // SAFETY: the stores fit in the literals' length plus SLACK, and the copies read less than
         // LAST_MATCH_MARGIN beyond the literals.
         unsafe {
@@ -136,6 +155,7 @@ impl Writer {
                     let from = done.min(literal_len - 8);
                     copy::<16>(literals.add(from), cursor.add(from));
                     done += 16;
+                    keep_rolled();
                 }
             }
             cursor = cursor.add(literal_len);
@@ -144,7 +164,23 @@ impl Writer {
             self.cursor = cursor.add(2 + usize::from(extra >= EXTENDED));
         }
         self.anchor = found.end;
-        Ok(())
+    }
+
+    /// The same without length bytes.
+    ///
+    /// # Safety
+    /// As for [`Self::sequence_with_room`], and the view has 16 bytes at the anchor.
+    #[inline(always)]
+    pub(super) unsafe fn short_sequence(&mut self, view: &View, found: Match) {
+        let (literal_len, extra) = (found.start - self.anchor, found.len() - MIN_MATCH);
+        debug_assert!(literal_len.max(extra) < EXTENDED && self.room() >= literal_len + SLACK);
+        // SAFETY: the caller's promise.
+        unsafe {
+            *self.cursor = (literal_len * 16 + extra) as u8;
+            copy::<16>(view.bytes(self.anchor, 16), self.cursor.add(1));
+            store(self.cursor.add(1 + literal_len), (found.offset as u16).to_le_bytes());
+            (self.cursor, self.anchor) = (self.cursor.add(3 + literal_len), found.end);
+        }
     }
 
     /// Writes the last literals, after a search that came to `outcome`. Returns false if the block does not fit.

@@ -27,13 +27,13 @@ impl Isa for Vector {
     #[inline(always)]
     unsafe fn equal_front_32(self, a: *const u8, b: *const u8) -> usize {
         // SAFETY: the caller vouches for the bytes.
-        unsafe { equal_nibbles_32(a, b) }.trailing_ones() as usize / 4
+        unsafe { differing_32(a, b) }.trailing_zeros() as usize / 2
     }
 
     #[inline(always)]
     unsafe fn equal_back_32(self, a: *const u8, b: *const u8) -> usize {
         // SAFETY: the caller vouches for the bytes.
-        unsafe { equal_nibbles_32(a.sub(32), b.sub(32)) }.leading_ones() as usize / 4
+        unsafe { differing_32(a.sub(32), b.sub(32)) }.leading_zeros() as usize / 2
     }
 
     #[inline(always)]
@@ -49,15 +49,16 @@ impl Isa for Vector {
     }
 }
 
-/// Four bits for each of 32 bytes, which are set where the two are equal.
+/// Two bits for each of 32 bytes, which are set where the two differ.
 #[inline(always)]
-unsafe fn equal_nibbles_32(a: *const u8, b: *const u8) -> u128 {
+unsafe fn differing_32(a: *const u8, b: *const u8) -> u64 {
     // SAFETY: the caller vouches for 32 bytes at each.
-    let half = |at: usize| unsafe {
-        let equal = vreinterpretq_u16_u8(vceqq_u8(vld1q_u8(a.add(at)), vld1q_u8(b.add(at))));
-        u128::from(vget_lane_u64::<0>(vreinterpret_u64_u8(vshrn_n_u16::<4>(equal))))
-    };
-    half(0) | half(16) << 64
+    unsafe {
+        let places = vreinterpretq_u8_u32(vdupq_n_u32(0xC030_0C03));
+        let half = |at: usize| vbicq_u8(places, vceqq_u8(vld1q_u8(a.add(at)), vld1q_u8(b.add(at))));
+        let pairs = vpaddq_u8(half(0), half(16));
+        vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(pairs, pairs)))
+    }
 }
 
 /// The hashes of the keys at positions 0, 1, 4, 5, … 13.

@@ -196,23 +196,6 @@ impl View<'_> {
     /// Where the bytes from `at` on first differ from those from `from` on, or the end of the view.
     ///
     /// # Safety
-    /// `from < at` are in the view, with 8 bytes at `at`.
-    #[inline(always)]
-    pub(crate) unsafe fn match_end<const SPLIT: bool>(&self, isa: impl Isa, from: usize, at: usize) -> usize {
-        // SAFETY: the caller vouches for the first 8 bytes, and the rest checks for the end.
-        unsafe {
-            // Most matches end here, and a word gives its answer sooner than a vector does.
-            let difference = self.load64::<SPLIT>(from) ^ self.load64::<false>(at);
-            if difference != 0 {
-                return at + equal_front(difference);
-            }
-            self.long_match_end::<SPLIT>(isa, from + 8, at + 8)
-        }
-    }
-
-    /// As [`Self::match_end`], for an `at` that may be anywhere up to the end.
-    ///
-    /// # Safety
     /// `from < at` are in the view, or `at` is its end.
     #[inline(always)]
     pub(crate) unsafe fn long_match_end<const SPLIT: bool>(
@@ -415,6 +398,13 @@ unsafe fn equal_len(isa: impl Isa, a: *const u8, b: *const u8, limit: usize) -> 
     let mut done = 0;
     // SAFETY: the caller vouches for `limit` bytes, and each step checks that it fits in them.
     unsafe {
+        // Most end here, before the setup of a loop.
+        if limit >= 32 {
+            done = isa.equal_front_32(a, b);
+            if done < 32 {
+                return done;
+            }
+        }
         while done + 32 <= limit {
             let len = isa.equal_front_32(a.add(done), b.add(done));
             if len < 32 {

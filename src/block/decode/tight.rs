@@ -63,7 +63,7 @@ impl Lane {
                 extra => (extra, fields.add(2)),
             };
             let len = extra + MIN_MATCH;
-            if is_past(to, len, self.last_match.wrapping_add(LAST_MATCH_MARGIN - LAST_LITERALS)) {
+            if is_past(to, len, self.last_match.addr() + (LAST_MATCH_MARGIN - LAST_LITERALS)) {
                 return Err(Stop::Unusual);
             }
             let from = self.match_source::<EXTERNAL>(to, offset, len + MATCH_OVERSHOOT).ok_or(Stop::Unusual)?;
@@ -75,7 +75,7 @@ impl Lane {
 
     #[inline(always)]
     fn check_literals(&self, start: *const u8, len: usize) -> Result<(), Stop> {
-        match is_past(start, len, self.last_fields) || is_past(self.to, len, self.last_match) {
+        match is_past(start, len, self.last_fields.addr()) || is_past(self.to, len, self.last_match.addr()) {
             true => Err(Stop::Literals { start, len }),
             false => Ok(()),
         }
@@ -123,8 +123,8 @@ impl Cursor<'_> {
 
 /// Whether `len` bytes from `start` end after `limit`. Only a 32-bit buffer can lie so high that the sum wraps.
 #[inline(always)]
-fn is_past(start: *const u8, len: usize, limit: *const u8) -> bool {
-    start.addr() as u64 + len as u64 > limit.addr() as u64
+pub(super) fn is_past(start: *const u8, len: usize, limit: usize) -> bool {
+    start.addr() as u64 + len as u64 > limit as u64
 }
 
 /// A length field of 15 plus the bytes from `at` on, and the address after them. It gives up past `longest`.

@@ -7,15 +7,18 @@ use super::digest::Digest;
 use super::digest::WORTH_HASHING;
 use super::lane::Lane;
 use super::shape::Shape;
-use super::tight::INPUT_AFTER_LITERALS;
+use super::tight::{INPUT_AFTER_LITERALS, is_past};
 use crate::block::format::{EXTENDED, LAST_MATCH_MARGIN, MIN_MATCH, SHORT_MATCH};
+use crate::raw::period::repeat;
 use crate::raw::word::{copy, load16, read, write};
-use crate::raw::{Isa, rarely};
+use crate::raw::{Isa, keep_rolled, rarely};
 
 /// Covers a sequence with 14 literals, and the shortest legal end of a block after it.
 pub(super) const INPUT_MARGIN: usize = 24;
 /// Covers 14 literals, a match of 18 bytes, and the last literals of a block.
 pub(super) const OUTPUT_MARGIN: usize = 40;
+/// What a long length is copied in.
+const PIECE: usize = 64;
 
 /// The last addresses at which a sequence of one shape may start.
 #[derive(Clone, Copy)]
@@ -96,57 +99,134 @@ impl Lane {
                 return self.wide_avx2::<LITERALS, MATCH, EXTERNAL, false>(wide.last_at, last_to, digest);
             }
         }
-        while wide.admits(self) {
-            // SAFETY: the margins are there.
-            if unsafe { self.wide_sequence::<LITERALS, MATCH, EXTERNAL>() }.is_none() {
-                rarely();
-                return;
-            }
+        let mut token = self.token();
+        // SAFETY: the margins are there.
+        while let Some(next) = unsafe { self.wide_sequence::<LITERALS, MATCH, EXTERNAL>(wide, token) }
+            && wide.admits(self)
+        {
+            token = next;
         }
     }
 
-    /// Decodes one sequence if this shape's copies cover it, or else leaves the lane where it is.
+    /// Decodes the sequence of `token` and returns the next token, or else leaves the lane where it is.
     ///
     /// # Safety
-    /// The shape's margins are there.
+    /// `wide` admits the lane, and has the margins of these widths.
     #[inline(always)]
-    unsafe fn wide_sequence<const LITERALS: usize, const MATCH: usize, const EXTERNAL: bool>(&mut self) -> Option<()> {
+    unsafe fn wide_sequence<const LITERALS: usize, const MATCH: usize, const EXTERNAL: bool>(
+        &mut self,
+        wide: Wide,
+        token: usize,
+    ) -> Option<usize> {
         // SAFETY: the margins cover the copies and the fields, and the match's source is checked.
         unsafe {
-            let token = self.token();
-            let (literal_len, literals) = length(token >> 4, self.at.add(1), LITERALS)?;
-            copy::<LITERALS>(literals, self.to);
+            let (mut literal_len, mut literals) = (token >> 4, self.at.add(1));
+            if LITERALS > 16 {
+                let is_long = literal_len == EXTENDED;
+                literal_len = select_unpredictable(is_long, EXTENDED + usize::from(*literals), literal_len);
+                literals = literals.add(is_long.into());
+            }
+            if literal_len <= if LITERALS > 16 { LITERALS } else { EXTENDED - 1 } {
+                copy::<LITERALS>(literals, self.to);
+            } else {
+                rarely();
+                (literal_len, literals) = self.long_literals(wide)?;
+            }
+
             let (to, fields) = (self.to.add(literal_len), literals.add(literal_len));
-            let offset = usize::from(load16(fields));
-            let (extra, next) = length(token & 15, fields.add(2), MATCH - MIN_MATCH)?;
+            let (offset, mut len, mut next) = (usize::from(load16(fields)), (token & 15) + MIN_MATCH, fields.add(2));
+            if MATCH > SHORT_MATCH {
+                // A match field of 15 carries.
+                let length_bytes = ((token & 15) + 1) >> 4;
+                len += usize::from(*next) & length_bytes.wrapping_neg();
+                next = next.add(length_bytes);
+            }
+            // Everything waits for this load, so it must not sink below a branch that may be mispredicted.
+            let mut next_token = usize::from(next.read_volatile());
             let from = self.match_source::<EXTERNAL>(to, offset, MATCH)?;
-            if extra + MIN_MATCH > offset {
+            if len > MATCH {
+                rarely();
+                if MATCH == SHORT_MATCH {
+                    (len, next) = (len + next_token, next.add(1));
+                    next_token = usize::from(*next);
+                }
+                self.long_match::<EXTERNAL>(wide, to, offset, len)?;
+            } else if len > offset {
+                rarely();
+                repeat(to, offset, len)?;
+            } else {
+                copy_match::<MATCH>(from, to);
+            }
+            (self.at, self.to) = (next, to.add(len));
+            Some(next_token)
+        }
+    }
+
+    /// Copies literals that have one length byte, unless they come near a limit. Returns their length and start.
+    #[inline(always)]
+    unsafe fn long_literals(&self, wide: Wide) -> Option<(usize, *const u8)> {
+        // SAFETY: the lane has the length byte, and the copy is checked to overshoot into the margins only.
+        unsafe {
+            let (len, literals) = (EXTENDED + usize::from(*self.at.add(1)), self.at.add(2));
+            if len == EXTENDED + 255
+                || is_past(literals, len + PIECE - INPUT_MARGIN, wide.last_at)
+                || is_past(self.to, len + PIECE - OUTPUT_MARGIN, wide.last_to)
+            {
                 return None;
             }
-            if MATCH == SHORT_MATCH {
-                let (head, tail) = (read::<16>(from), read::<2>(from.add(16)));
-                write(to, head);
-                write(to.add(16), tail);
-            } else {
-                copy::<MATCH>(from, to);
+            copy_long(literals, self.to, len);
+            Some((len, literals))
+        }
+    }
+
+    /// The same for the match at `to`, unless it has a long period.
+    #[inline(always)]
+    unsafe fn long_match<const EXTERNAL: bool>(
+        &self,
+        wide: Wide,
+        to: *mut u8,
+        offset: usize,
+        len: usize,
+    ) -> Option<()> {
+        if len == MIN_MATCH + EXTENDED + 255 || is_past(to, len + PIECE - OUTPUT_MARGIN, wide.last_to) {
+            return None;
+        }
+        // SAFETY: the output was just checked, and so is the source.
+        unsafe {
+            if len > offset {
+                rarely();
+                return repeat(to, offset, len);
             }
-            (self.at, self.to) = (next, to.add(extra + MIN_MATCH));
+            copy_long(self.match_source::<EXTERNAL>(to, offset, len + PIECE)?, to, len);
         }
         Some(())
     }
 }
 
-/// The length that starts with a token's `field` and goes on at `at`, and the address after it, unless
-/// that is more than `most`. Where that leaves room for a length byte, it is taken without a branch.
-///
-/// # Safety
-/// A byte is readable at `at`.
 #[inline(always)]
-unsafe fn length(field: usize, at: *const u8, most: usize) -> Option<(usize, *const u8)> {
-    if most <= 16 {
-        return (field < EXTENDED).then_some((field, at));
+unsafe fn copy_match<const MATCH: usize>(from: *const u8, to: *mut u8) {
+    // SAFETY: the caller vouches for so many bytes at both.
+    unsafe {
+        if MATCH != SHORT_MATCH {
+            return copy::<MATCH>(from, to);
+        }
+        let (head, tail) = (read::<16>(from), read::<2>(from.add(16)));
+        write(to, head);
+        write(to.add(16), tail);
     }
-    // SAFETY: the caller's promise.
-    let len = select_unpredictable(field == EXTENDED, field + usize::from(unsafe { *at }), field);
-    (len <= most).then_some((len, at.wrapping_add(usize::from(field == EXTENDED))))
+}
+
+/// Copies whole pieces, so that most long lengths need no second branch.
+#[inline(always)]
+unsafe fn copy_long(from: *const u8, to: *mut u8, len: usize) {
+    let mut done = 0;
+    loop {
+        // SAFETY: the caller vouches for a piece more than `len`.
+        unsafe { copy::<PIECE>(from.add(done), to.add(done)) };
+        done += PIECE;
+        if done >= len {
+            return;
+        }
+        keep_rolled();
+    }
 }

@@ -9,7 +9,6 @@ use super::reach::{Reach, within};
 use super::search::{Greedy, MAX_BACKWARD, Search};
 use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
 use crate::block::writer::Full;
-use crate::raw::word::equal_front;
 use crate::raw::{Isa, View, rarely};
 
 const LONG_KEY: usize = 7;
@@ -108,7 +107,7 @@ impl Search<'_, DoubleTable> {
             }
             let long = R::candidate(view, at, long);
             let from = select_unpredictable(self.repeats_long_key::<R>(long, at), long, short);
-            Some(self.match_at::<R>(isa, from, at))
+            Some(self.measure::<R>(isa, from))
         }
     }
 
@@ -161,27 +160,13 @@ impl Search<'_, DoubleTable> {
             let last = found.end + LEAST_GAIN - MIN_MATCH;
             let ends_well = within!(R, view.load32(last - (next - from))) == view.load32::<false>(last);
             if ends_well & self.repeats_long_key::<R>(from, next) {
-                let other = self.match_at::<R>(isa, from, next);
+                let other = Self { at: next, ..*self }.measure::<R>(isa, from);
                 if other.end >= found.end + LEAST_GAIN {
                     return other;
                 }
             }
         }
         found
-    }
-
-    /// `from` is a candidate that repeats the first 4 of the 12 bytes at `start`.
-    #[inline(always)]
-    unsafe fn match_at<R: Reach>(&self, isa: impl Isa, from: usize, start: usize) -> Match {
-        let (view, there, here) = (&self.view, from + MIN_MATCH, start + MIN_MATCH);
-        // SAFETY: the caller's promise.
-        let end = unsafe {
-            match R::word(view, there) ^ view.load64::<false>(here) {
-                0 => within!(R, view.long_match_end(isa, there + 8, here + 8)),
-                difference => here + equal_front(difference),
-            }
-        };
-        Match { start, end, offset: start - from }
     }
 
     /// `from` is a candidate for `at`, which has 12 bytes.

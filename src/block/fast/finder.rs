@@ -36,12 +36,26 @@ impl Table {
     /// Enters `at`, and returns the entry that it replaces.
     ///
     /// # Safety
-    /// That entry is initialised, and so is the underlay's if `R` has one.
+    /// As for [`Self::peek`].
     #[inline(always)]
     pub(super) unsafe fn exchange<R: Reach>(&self, index: usize, at: usize) -> u16 {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            let entry = self.peek::<R>(index);
+            self.enter(index, at);
+            entry
+        }
+    }
+
+    /// The load stays where it is written. Before a branch, it outlasts a wrong guess of that.
+    ///
+    /// # Safety
+    /// That entry is initialised, and so is the underlay's if `R` has one.
+    #[inline(always)]
+    pub(super) unsafe fn peek<R: Reach>(&self, index: usize) -> u16 {
         // SAFETY: the caller's promise.
         unsafe {
-            let own = self.entries.add(index).replace(at as u16);
+            let own = self.entries.add(index).read_volatile();
             if !R::HAS_UNDERLAY {
                 return own;
             }

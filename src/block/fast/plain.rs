@@ -5,12 +5,10 @@
 
 use super::finder::Finder;
 use super::pace::SKIP_SHIFT;
-#[cfg(avx2_path)]
-use super::reach::Anywhere;
-use super::reach::{Reach, within};
+use super::reach::{Anywhere, Reach, within};
 use super::search::{MAX_BACKWARD, Search};
 use super::single::SingleTable;
-use crate::block::format::Match;
+use crate::block::format::{EXTENDED, Match, WINDOW};
 use crate::block::writer::Full;
 use crate::raw::{Isa, rarely};
 
@@ -25,32 +23,92 @@ impl Search<'_, SingleTable> {
     /// `R` holds up to there, which is not past the stop.
     #[inline(always)]
     pub(super) unsafe fn plain<R: Reach, I: Isa>(&mut self, isa: I, until: usize) -> Result<(), Full> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            while let Some(from) = self.ordinary::<R, I>(isa, until) {
+                rarely();
+                self.resolve(isa, from)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches and writes up to `until`. A candidate that needs more care stops it early: then it returns
+    /// that, with the current position entered.
+    #[inline(always)]
+    unsafe fn ordinary<R: Reach, I: Isa>(&mut self, isa: I, until: usize) -> Option<usize> {
         #[cfg(avx2_path)]
         if I::HAS_AVX2 && R::HAS_ASSEMBLY {
             // SAFETY: `I` proves AVX2 and BMI, and the caller vouches for the rest.
-            unsafe {
-                while let Some(from) = self.plain_avx2::<R, false>(until) {
-                    rarely();
-                    self.resolve(isa, from)?;
-                }
-            }
-            return Ok(());
+            return unsafe { self.plain_avx2::<R, false>(until) };
         }
         self.in_registers(
             isa,
             #[inline(always)]
             // SAFETY: the caller's promise is passed on.
             move |search| unsafe {
-                while let Some(from) = search.next_hit_until::<R>(until) {
-                    search.complete::<R>(isa, from)?;
+                let safe_end = search.safe_end();
+                loop {
+                    let from = search.next_hit_until::<R>(until)?;
+                    if search.take_ordinary::<R>(isa, from, safe_end).is_none() {
+                        rarely();
+                        return Some(from);
+                    }
                 }
-                Ok(())
             },
         )
     }
 
-    /// Takes the match with a candidate that the assembly has handed back, or else moves on.
-    #[cfg(avx2_path)]
+    /// [`Self::complete`] for a match that ends before `safe_end` and has nothing unusual.
+    #[inline(always)]
+    unsafe fn take_ordinary<R: Reach>(&mut self, isa: impl Isa, from: usize, safe_end: usize) -> Option<()> {
+        if R::MAY_WRAP && self.at - from == WINDOW {
+            return None;
+        }
+        // SAFETY: the caller vouches for the hit, and its match is checked to end before the safe end.
+        unsafe {
+            let is_ordinary = |found: &Match| found.end < safe_end && !self.ends_in_run(*found);
+            let found = match self.measure_short::<R>(from) {
+                Some(found) if !is_ordinary(&found) => return None,
+                Some(found) if found.start - self.writer.anchor < EXTENDED && !self.extends_backwards::<R>(found) => {
+                    self.writer.short_sequence(&self.view, found);
+                    found
+                }
+                Some(found) => self.write_extended::<R>(found)?,
+                None => {
+                    let found = Some(self.measure_long::<R>(isa, from))
+                        .filter(|found| is_ordinary(found) && found.len() < 255)?;
+                    self.write_extended::<R>(found)?
+                }
+            };
+            self.finder.enter(&self.table, &self.view, found.end - 2);
+            (self.at, self.misses, self.matches) = (found.end, 0, self.matches + 1);
+        }
+        Some(())
+    }
+
+    /// Extends an ordinary match backwards and writes it, unless that goes far or it may be meagre.
+    #[inline(always)]
+    unsafe fn write_extended<R: Reach>(&mut self, mut found: Match) -> Option<Match> {
+        let (view, anchor) = (self.view, self.writer.anchor);
+        // SAFETY: the caller vouches for the match and its room.
+        unsafe {
+            if self.extends_backwards::<R>(found) {
+                rarely();
+                match within!(R, view.equal_before(found.start - found.offset, found.start, found.start - anchor)) {
+                    8 => return None,
+                    len => found.start -= len,
+                }
+            }
+            if found.start - anchor >= MEAGRE_LITERALS {
+                return None;
+            }
+            self.writer.sequence_with_room(&view, found);
+        }
+        Some(found)
+    }
+
+    /// Takes the match with a candidate that the ordinary loop has handed back, or else moves on.
     #[inline(never)]
     unsafe fn resolve(&mut self, isa: impl Isa, from: usize) -> Result<(), Full> {
         isa.compile(
@@ -108,7 +166,7 @@ impl Search<'_, SingleTable> {
         // SAFETY: the caller vouches for the position.
         unsafe {
             let entry = self.table.exchange::<R>(self.finder.index(&self.view, self.at), self.at);
-            Some(R::candidate(&self.view, self.at, entry)).filter(|&from| self.is_hit::<R>(from))
+            Some(R::candidate(&self.view, self.at, entry)).filter(|&from| self.repeats::<R>(from))
         }
     }
 
@@ -120,10 +178,7 @@ impl Search<'_, SingleTable> {
         unsafe {
             let mut found = loop {
                 let found = self.measure::<R>(isa, from);
-                // An earlier run that is shorter would take two sequences, where a literal and offset 1 take one.
-                if found.end == self.view.end()
-                    || self.view.load32::<false>(found.end - 3) != self.view.load32::<false>(self.at)
-                {
+                if found.end == self.view.end() || !self.ends_in_run(found) {
                     break found;
                 }
                 rarely();
@@ -135,7 +190,11 @@ impl Search<'_, SingleTable> {
             if found.end <= self.stop() {
                 self.finder.enter(&self.table, &self.view, found.end - 2);
             }
-            found.start -= self.backward_len::<R>(isa, found);
+            // Skipping finds a match late, and then there may be much before it.
+            if self.extends_backwards::<R>(found) {
+                found.start -=
+                    self.view.equal_far_before(isa, from, found.start, MAX_BACKWARD.min(found.start - anchor));
+            }
             self.take(found)?;
             let is_meagre = found.start - anchor >= MEAGRE_LITERALS && self.at - found.start == MEAGRE_MATCH;
             self.misses = if is_meagre { self.pace.first_misses.max(self.misses * 3 / 4) } else { 0 };
@@ -144,24 +203,22 @@ impl Search<'_, SingleTable> {
         Ok(())
     }
 
-    /// Skipping finds a match late, and then there may be much before it.
+    /// An earlier run that is shorter would take two sequences, where a literal and offset 1 take one.
+    ///
+    /// # Safety
+    /// A byte follows the match.
     #[inline(always)]
-    unsafe fn backward_len<R: Reach>(&self, isa: impl Isa, found: Match) -> usize {
+    unsafe fn ends_in_run(&self, found: Match) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { self.view.load32::<false>(found.end - 3) == self.view.load32::<false>(found.start) }
+    }
+
+    #[inline(always)]
+    unsafe fn extends_backwards<R: Reach>(&self, found: Match) -> bool {
         let (view, from) = (&self.view, found.start - found.offset);
         // SAFETY: the bytes are checked to be in the view.
-        unsafe {
-            if found.start == self.writer.anchor
-                || from == view.oldest()
-                || within!(R, view.load8(from - 1)) != view.load8::<false>(found.start - 1)
-            {
-                return 0;
-            }
-            rarely();
-            let limit = MAX_BACKWARD.min(found.start - self.writer.anchor);
-            match within!(R, view.equal_before(from, found.start, limit)) {
-                8 => view.equal_far_before(isa, from, found.start, limit),
-                len => len,
-            }
-        }
+        found.start > self.writer.anchor
+            && from > view.oldest()
+            && unsafe { within!(R, view.load8(from - 1)) == view.load8::<false>(found.start - 1) }
     }
 }

@@ -48,7 +48,9 @@ impl Reach for Opening {
 
     #[inline(always)]
     fn candidate(view: &View, _: usize, entry: u16) -> usize {
-        at_least_oldest(view, WINDOW + usize::from(entry))
+        // As a maximum of two positions, the compiler would make it a branch.
+        let is_older = i32::from(entry) < view.oldest().wrapping_sub(WINDOW) as i32;
+        select_unpredictable(is_older, view.oldest(), WINDOW + usize::from(entry))
     }
 }
 

@@ -52,7 +52,7 @@ struct Mark {
 }
 
 impl Greedy for SingleTable {
-    const HAS_ASSEMBLY: bool = true;
+    const IS_LEVEL_1: bool = true;
 
     #[inline(always)]
     unsafe fn plain<R: Reach, I: Isa>(search: &mut Search<Self>, isa: I, until: usize) -> Result<(), Full> {
@@ -193,9 +193,9 @@ impl Scan<'_, '_> {
             search.finder = SingleTable::new(self.bits, *self.key);
             // The old key's entries are of no use. Where nothing matched, the time is better saved.
             if stretch.size_percent() < 99 {
-                let first = view.start().max(search.at - MAX_OFFSET);
+                let (finder, table, first) = (search.finder, search.table, view.start().max(search.at - MAX_OFFSET));
                 for at in (first..search.at).step_by(if is_first { 1 } else { 5 }) {
-                    search.finder.enter(&search.table, &view, at);
+                    finder.enter(&table, &view, at);
                 }
             }
         }

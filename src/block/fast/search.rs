@@ -8,14 +8,18 @@ use super::pace::Pace;
 use super::reach::{Anywhere, CleanOpening, Opening, Reach, Settled, Underlaid, within};
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
 use crate::block::writer::{Full, Writer};
+use crate::raw::word::equal_front;
 use crate::raw::{Isa, View, rarely, with_isa};
 
 /// A match is not extended further backwards than this.
 pub(super) const MAX_BACKWARD: usize = 1024;
+/// The longest match whose end shows in the word after its key.
+pub(super) const WORD_MATCH: usize = MIN_MATCH + 7;
 
 /// A level's loops. They need the table to be as the search says.
 pub(crate) trait Greedy: Finder {
-    const HAS_ASSEMBLY: bool = false;
+    /// Only that gains enough from the rarer reaches.
+    const IS_LEVEL_1: bool = false;
 
     /// Searches up to `until`, which is not past the stop, and up to which `R` holds. Where it is made to
     /// pause changes nothing.
@@ -87,6 +91,12 @@ impl<'a, F: Finder> Search<'a, F> {
         self.view.end() - LAST_MATCH_MARGIN + 1
     }
 
+    /// A match that ends before this has 12 bytes after it, and its sequence has room.
+    #[inline(always)]
+    pub(super) fn safe_end(&self) -> usize {
+        self.stop().min(self.writer.roomy_end())
+    }
+
     /// Runs a hot loop as a function of its own, on a copy that the compiler can take apart.
     #[inline(always)]
     pub(super) fn in_registers<T>(&mut self, isa: impl Isa, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -123,9 +133,30 @@ impl<'a, F: Finder> Search<'a, F> {
     /// `from` is a hit for the current position, which is before the stop.
     #[inline(always)]
     pub(super) unsafe fn measure<R: Reach>(&self, isa: impl Isa, from: usize) -> Match {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            self.measure_short::<R>(from).unwrap_or_else(
+                #[inline(always)]
+                || self.measure_long::<R>(isa, from),
+            )
+        }
+    }
+
+    /// The same, for at most [`WORD_MATCH`] bytes. That is most matches, and a word gives its answer sooner than a vector does.
+    #[inline(always)]
+    pub(super) unsafe fn measure_short<R: Reach>(&self, from: usize) -> Option<Match> {
+        let (start, rest) = (self.at, self.at + MIN_MATCH);
+        // SAFETY: LAST_MATCH_MARGIN bytes follow `start`.
+        let difference = unsafe { R::word(&self.view, from + MIN_MATCH) ^ self.view.load64::<false>(rest) };
+        (difference != 0).then(|| Match { start, end: rest + equal_front(difference), offset: start - from })
+    }
+
+    /// The same, for a longer one.
+    #[inline(always)]
+    pub(super) unsafe fn measure_long<R: Reach>(&self, isa: impl Isa, from: usize) -> Match {
         let (view, start) = (&self.view, self.at);
         // SAFETY: LAST_MATCH_MARGIN bytes follow `start`.
-        let end = unsafe { within!(R, view.match_end(isa, from + MIN_MATCH, start + MIN_MATCH)) };
+        let end = unsafe { within!(R, view.long_match_end(isa, from + WORD_MATCH + 1, start + WORD_MATCH + 1)) };
         Match { start, end, offset: start - from }
     }
 
@@ -197,17 +228,15 @@ impl<F: Greedy> Search<'_, F> {
         let is_split = self.view.oldest() < self.view.seam();
         // SAFETY: each loop runs only where its `Reach` holds.
         unsafe {
-            // Only the assembly gains enough from the rarer reaches.
-            let has_assembly = I::HAS_AVX2 && F::HAS_ASSEMBLY;
             let is_opening = self.entries == Entries::Ordered && !is_split && until < 2 * WINDOW;
             match self.entries {
-                _ if is_opening && has_assembly && self.view.oldest() == WINDOW => {
+                _ if is_opening && I::IS_PRIMARY && F::IS_LEVEL_1 && self.view.oldest() == WINDOW => {
                     F::plain::<CleanOpening, I>(self, isa, until)
                 }
                 _ if is_opening && I::IS_PRIMARY => F::plain::<Opening, I>(self, isa, until),
                 Entries::UnderlaidInOrder if I::IS_PRIMARY => F::plain::<Underlaid, I>(self, isa, until),
                 Entries::Underlaid | Entries::UnderlaidInOrder => F::plain::<Anywhere<true>, I>(self, isa, until),
-                _ if self.at >= self.settled() && (I::IS_PRIMARY || F::HAS_ASSEMBLY) => {
+                _ if self.at >= self.settled() && (I::IS_PRIMARY || F::IS_LEVEL_1) => {
                     F::plain::<Settled<false>, I>(self, isa, until)
                 }
                 _ => F::plain::<Anywhere<false>, I>(self, isa, until),

@@ -1,4 +1,4 @@
-//! The wide loop, which also takes most of the lengths that its twin in Rust hands back.
+//! The wide loop.
 //!
 //! Its speed is the latency from one token to the next, and the compiler's version of that chain
 //! is two to three cycles longer.
