@@ -33,7 +33,9 @@ impl Shape {
     }
 }
 
+/// A survey ends after so many sequences, or where they are long after so much output.
 const SURVEYED_SEQUENCES: u32 = 128;
+const SURVEYED_OUTPUT: usize = 4 << 10;
 /// The input that one survey speaks for.
 pub(super) const STRETCH: usize = 24 << 10;
 /// On less input than this, a survey costs more than it can gain.
@@ -41,6 +43,7 @@ pub(super) const WORTH_A_SURVEY: usize = 4 << 10;
 
 #[derive(Default)]
 struct Survey {
+    sequences: u32,
     long_literals: u32,
     medium_matches: u32,
     long_matches: u32,
@@ -49,7 +52,7 @@ struct Survey {
 impl Survey {
     /// Each share is where the wider copies were measured to pay for themselves.
     fn best_shape(&self) -> Shape {
-        let above = |count: u32, percent: u32| count * 100 > percent * SURVEYED_SEQUENCES;
+        let above = |count: u32, percent: u32| count * 100 > percent * self.sequences;
         if above(self.long_matches, 12) {
             Shape::LongMatches
         } else if above(self.medium_matches, 9) {
@@ -68,8 +71,9 @@ impl Cursor<'_> {
     pub(super) fn survey(&mut self, limits: Limits) -> Shape {
         let mut survey = Survey::default();
         if let Some(mut lane) = self.lane(limits) {
-            for _ in 0..SURVEYED_SEQUENCES {
+            while survey.sequences < SURVEYED_SEQUENCES && lane.to.addr() - self.to.addr() < SURVEYED_OUTPUT {
                 let Ok((literal_len, len)) = lane.tight_sequence::<true>() else { break };
+                survey.sequences += 1;
                 survey.long_literals += u32::from(literal_len >= EXTENDED);
                 survey.medium_matches += u32::from(len > SHORT_MATCH && len <= 32);
                 survey.long_matches += u32::from(len > 32 && len <= 64);
