@@ -1,8 +1,9 @@
 //! A checksum of the output, taken while decoding.
 //!
 //! The wide loop waits on the chain from one token to the next, and XXH32 on that from one stripe to the
-//! next, so one hides in the other. A stripe for each sequence is more than most data yields. So the loop
-//! hashes until it has caught up, and then leaves off until the lag is worth the two mispredicted branches.
+//! next, so one hides in the other. A stripe for each sequence, or two where matches are long, is more than
+//! most data yields. So the loop hashes until it has caught up, and then leaves off until the lag is worth the
+//! two mispredicted branches.
 
 use crate::raw::stripes::Lanes;
 

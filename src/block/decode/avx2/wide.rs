@@ -53,6 +53,7 @@ impl Lane {
                     MATCH = const MATCH,
                     EXTERNAL = const EXTERNAL as u8,
                     HASHES = const HASHES as u8,
+                    STRIPES = const if MATCH > 32 { 2 } else { 1 },
                     LAG = const LEAST_LAG,
                     FLOOR = const offset_of!(Seam, floor),
                     EXTERNAL_END = const offset_of!(Seam, external_end),

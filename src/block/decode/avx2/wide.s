@@ -7,7 +7,7 @@
 // `at` and `to` move only when a sequence is complete, so a jump to 9 hands that sequence back.
 //
 // LITERALS and MATCH are the widths of the shape. `history` is the floor, or with EXTERNAL the
-// address of a Seam. With HASHES each sequence also takes the stripe at `stripe` into the lanes of XXH32 in
+// address of a Seam. With HASHES each sequence also takes STRIPES from `stripe` on into the lanes of XXH32 in
 // xmm5, until that has caught up with the output. Otherwise `stripe` is not used.
 
 // Moves `from` to the external history if it lies before the floor.
@@ -113,6 +113,7 @@
 .endif
     lea     {to}, [{match_to} + {len}]
 .if {HASHES}
+  .rept {STRIPES}
     vpmulld xmm4, xmm6, [{stripe}]
     vpaddd  xmm4, xmm4, xmm5
     vpslld  xmm5, xmm4, 13
@@ -120,6 +121,7 @@
     vpor    xmm4, xmm4, xmm5
     vpmulld xmm5, xmm4, xmm7
     add     {stripe}, 16
+  .endr
     lea     {from}, [{stripe} + {LAG}]
     cmp     {from}, {to}
     ja      9f
