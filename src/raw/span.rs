@@ -8,6 +8,8 @@ use core::mem::MaybeUninit;
 use core::ptr::{self, NonNull};
 use core::slice;
 
+use super::word::copy_exact;
+
 /// Initialised bytes to read. An [`Output`] may overlap them.
 #[derive(Clone, Copy)]
 pub(crate) struct Input<'a> {
@@ -126,7 +128,11 @@ impl<'a> Output<'a> {
     /// Appends as much of `bytes` as fits, and returns how much that was.
     pub(crate) fn push_some(&mut self, bytes: &[u8]) -> usize {
         let len = bytes.len().min(self.room());
-        self.push(&bytes[..len]);
+        // SAFETY: there is room for so many, and the copy initialises it.
+        unsafe {
+            copy_exact(bytes.as_ptr(), self.cursor(), len);
+            self.advance(len);
+        }
         len
     }
 
