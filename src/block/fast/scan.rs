@@ -171,8 +171,7 @@ impl Scan<'_, '_> {
             if is_start { (START_SPACING, START_SIZE_PERCENT) } else { (DENSE_SPACING, DENSE_SIZE_PERCENT) };
         let stretch = self.yield_since(mark);
         // Where matches follow each other without literals, as in a column of few values, few hashes are used.
-        let uses_hashes =
-            stretch.output > 3 * stretch.matches + stretch.matches / 16 || 8 * stretch.matches > stretch.input;
+        let uses_hashes = stretch.output > 3 * stretch.matches + stretch.matches / 16;
         stretch.matches * spacing >= self.search.at - mark.at
             && uses_hashes
             && stretch.matches > (self.search.cut_runs - mark.cut_runs) * RUN_RARITY

@@ -25,11 +25,17 @@ struct Frame {
     eager: usize,
     first_misses: usize,
     misses: usize,
+    cursor: *mut u8,
+    accounts: MaybeUninit<Accounts>,
+    split: MaybeUninit<Split>,
+}
+
+/// Not for a message.
+#[repr(C)]
+struct Accounts {
     matches: usize,
     cut_runs: usize,
-    cursor: *mut u8,
     output_end: *mut u8,
-    split: MaybeUninit<Split>,
 }
 
 /// Only for a history in two parts.
@@ -69,12 +75,17 @@ impl Search<'_, SingleTable> {
             eager: self.pace.eager,
             first_misses: self.pace.first_misses,
             misses: self.misses,
-            matches: self.matches,
-            cut_runs: self.cut_runs,
             cursor: self.writer.cursor,
-            output_end: self.writer.end,
+            accounts: MaybeUninit::uninit(),
             split: MaybeUninit::uninit(),
         };
+        if !ROOMY {
+            frame.accounts.write(Accounts {
+                matches: self.matches,
+                cut_runs: self.cut_runs,
+                output_end: self.writer.end,
+            });
+        }
         if R::SPLIT {
             let (seam, external) = (self.view.seam(), self.view.external_origin());
             frame.split.write(Split { seam, external, underlay_origin: self.table.underlay_origin });
@@ -120,18 +131,21 @@ impl Search<'_, SingleTable> {
                 EAGER = const offset_of!(Frame, eager),
                 FIRST_MISSES = const offset_of!(Frame, first_misses),
                 MISSES = const offset_of!(Frame, misses),
-                MATCHES = const offset_of!(Frame, matches),
-                CUT_RUNS = const offset_of!(Frame, cut_runs),
+                MATCHES = const offset_of!(Frame, accounts) + offset_of!(Accounts, matches),
+                CUT_RUNS = const offset_of!(Frame, accounts) + offset_of!(Accounts, cut_runs),
                 CURSOR = const offset_of!(Frame, cursor),
-                OUTPUT_END = const offset_of!(Frame, output_end),
+                OUTPUT_END = const offset_of!(Frame, accounts) + offset_of!(Accounts, output_end),
                 SEAM = const offset_of!(Frame, split) + offset_of!(Split, seam),
                 EXTERNAL = const offset_of!(Frame, split) + offset_of!(Split, external),
                 UNDERLAY_ORIGIN = const offset_of!(Frame, split) + offset_of!(Split, underlay_origin),
                 options(nostack),
             );
         }
-        (self.misses, self.matches, self.writer.cursor) = (frame.misses, frame.matches, frame.cursor);
-        self.cut_runs = frame.cut_runs;
+        (self.misses, self.writer.cursor) = (frame.misses, frame.cursor);
+        if !ROOMY {
+            // SAFETY: they were written above.
+            Accounts { matches: self.matches, cut_runs: self.cut_runs, .. } = unsafe { frame.accounts.assume_init() };
+        }
         (offset != 0).then(|| self.at - offset)
     }
 }

@@ -13,7 +13,7 @@
 //   SPLIT      the same in a history of two parts, where `b` gets the origin of the part and `floor` is the seam
 //   UNDERLAID  as OPENING from the seam on; for what is older, the table at `floor` has the entry
 //
-// With ROOMY the output needs no check.
+// With ROOMY, which is for a message, the output needs no check and nothing is counted.
 //
 // The labels: the 2s probe, 3 takes a short match, 4 measures a longer one, 5 extends a match backwards,
 // 6 and 7 write any sequence, and 8 hands a candidate back. Nothing but the table has changed by then.
@@ -85,6 +85,20 @@
     movzx   {a:e}, byte ptr [{from} + {at} - 1]
   .endif
     cmp     {a:l}, [{bytes} + {at} - 1]
+.endm
+
+.macro count field
+  .if !{ROOMY}
+    inc     qword ptr [{frame} + \field]
+  .endif
+.endm
+
+// Compares the 32 bytes at `position` with their counterparts.
+.macro compare_32 position
+    vmovdqu xmm0, [{from} + \position]
+    vmovdqu xmm1, [{from} + \position + 16]
+    vpcmpeqb xmm0, xmm0, [{bytes} + \position]
+    vpcmpeqb xmm1, xmm1, [{bytes} + \position + 16]
 .endm
 
 .macro check_run
@@ -169,8 +183,8 @@
     add     {from}, {b}
 .endif
     xor     {a}, [{bytes} + {at} + 4]
+    jz      4f
     tzcnt   {a}, {a}
-    jc      4f
     shr     {a:e}, 3
     lea     {limit}, [{at} + {a} + 4]
     cmp     {limit}, [{frame} + {SAFE_END}]
@@ -183,7 +197,7 @@
 34: mov     [{from} + 1], {key:x}
     add     {from}, 3
     mov     [{frame} + {CURSOR}], {from}
-    inc     qword ptr [{frame} + {MATCHES}]
+    count   {MATCHES}
     enter_before_end
     mov     {at}, {limit}
     mov     {anchor}, {limit}
@@ -286,7 +300,7 @@
     cmp     {b}, 255
     jge     66f
 63: mov     [{frame} + {CURSOR}], {from}
-    inc     qword ptr [{frame} + {MATCHES}]
+    count   {MATCHES}
     mov     {at}, {limit}
     mov     {anchor}, {limit}
     jmp     20b
@@ -305,7 +319,7 @@
     jae     66b
     jmp     63b
 
-4:  // A match of 12 bytes or more: 32 at a time, and the last few in words, up to `b`: the end of
+4:  // A match of 12 bytes or more: 32 at a time, up to `b`: the end of
     // the block, or of the candidate's part of the history.
     relate
     mov     {b}, [{frame} + {END}]
@@ -321,10 +335,7 @@
 46: sub     {b}, 32
     cmp     {limit}, {b}
     ja      42f
-41: vmovdqu xmm0, [{from} + {limit}]
-    vmovdqu xmm1, [{from} + {limit} + 16]
-    vpcmpeqb xmm0, xmm0, [{bytes} + {limit}]
-    vpcmpeqb xmm1, xmm1, [{bytes} + {limit} + 16]
+41: compare_32 {limit}
     vpand   xmm2, xmm0, xmm1
     vpmovmskb {a:e}, xmm2
     inc     {a:x}
@@ -332,7 +343,28 @@
     add     {limit}, 32
     cmp     {limit}, {b}
     jbe     41b
-42: add     {b}, 32 - 8
+42:
+.if !{SPLIT}
+    mov     {a}, {b}                        // The last 32 bytes at once, less those that are compared already.
+    sub     {a}, {key}
+    cmp     {a}, [{frame} + {OLDEST}]
+    jl      49f
+    compare_32 {b}
+    neg     {b}
+    add     {b}, {limit}
+    vpmovmskb {a:e}, xmm1
+    vpmovmskb {from:e}, xmm0
+    shl     {a:e}, 16
+    or      {a:e}, {from:e}
+    shrx    {a}, {a}, {b}
+    inc     {a}
+    tzcnt   {a}, {a}
+    add     {limit}, {a}
+    mov     {from}, {bytes}
+    sub     {from}, {key}
+    jmp     31b
+.endif
+49: add     {b}, 32 - 8
 43: cmp     {limit}, {b}
     cmova   {limit}, {b}
     mov     {a}, [{from} + {limit}]
@@ -438,7 +470,7 @@
     lea     {from}, [{from} + {at} + 3]
     mov     [{from} - 2], {key:x}
     mov     [{frame} + {CURSOR}], {from}
-    inc     qword ptr [{frame} + {MATCHES}]
+    count   {MATCHES}
     lea     {at}, [{limit} + 1]
     mov     {anchor}, {limit}
     imul    {a}, [{frame} + {MISSES}], 3
@@ -449,7 +481,7 @@
     jmp     21b
 
 27: // The match ends inside a run. After a literal, one with offset 1 covers all of that.
-    inc     qword ptr [{frame} + {CUT_RUNS}]
+    count   {CUT_RUNS}
     inc     {at}
     mov     {b}, [{frame} + {END}]
     lea     {a}, [{at} + {LAST_MATCH_MARGIN}]
@@ -471,6 +503,8 @@
 8:
 .purgem probe
 .purgem compare_before
+.purgem count
+.purgem compare_32
 .purgem check_run
 .purgem with_candidate
 .purgem enter_before_end
