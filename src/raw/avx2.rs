@@ -35,10 +35,10 @@ impl Isa for Vector {
     }
 
     #[inline(always)]
-    unsafe fn equal_front_32(self, a: *const u8, b: *const u8) -> usize {
+    unsafe fn equal_from(self, a: *const u8, b: *const u8, skipped: usize) -> usize {
         // SAFETY: `self` proves AVX2, and the caller vouches for the bytes.
         let equal = unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b))) };
-        equal.trailing_ones() as usize
+        (equal as u32 >> skipped).trailing_ones() as usize
     }
 
     #[inline(always)]

@@ -27,7 +27,14 @@ pub(crate) trait Isa: Copy {
     ///
     /// # Safety
     /// 32 bytes are readable at `a` and at `b`.
-    unsafe fn equal_front_32(self, a: *const u8, b: *const u8) -> usize;
+    #[inline(always)]
+    unsafe fn equal_front_32(self, a: *const u8, b: *const u8) -> usize {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.equal_from(a, b, 0) }
+    }
+
+    /// The same for those of the 32 bytes from `skipped` on, which is less than 32.
+    unsafe fn equal_from(self, a: *const u8, b: *const u8, skipped: usize) -> usize;
 
     /// How many of the 32 bytes before `a` and `b` are equal, counting backwards.
     ///

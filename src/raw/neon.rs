@@ -25,9 +25,9 @@ impl Isa for Vector {
     }
 
     #[inline(always)]
-    unsafe fn equal_front_32(self, a: *const u8, b: *const u8) -> usize {
+    unsafe fn equal_from(self, a: *const u8, b: *const u8, skipped: usize) -> usize {
         // SAFETY: the caller vouches for the bytes.
-        unsafe { differing_32(a, b) }.trailing_zeros() as usize / 2
+        (!unsafe { differing_32(a, b) } >> (2 * skipped)).trailing_ones() as usize / 2
     }
 
     #[inline(always)]

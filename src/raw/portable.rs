@@ -21,9 +21,9 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
-    unsafe fn equal_front_32(self, a: *const u8, b: *const u8) -> usize {
+    unsafe fn equal_from(self, a: *const u8, b: *const u8, skipped: usize) -> usize {
         // SAFETY: the caller's promise is passed on.
-        unsafe { baseline::equal_front_32(a, b) }
+        unsafe { baseline::equal_from(a, b, skipped) }
     }
 
     #[inline(always)]

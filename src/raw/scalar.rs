@@ -7,15 +7,20 @@ use super::hash::HEAD_FACTOR;
 use super::word::{equal_back, equal_front, load64};
 
 #[inline(always)]
-pub(super) unsafe fn equal_front_32(a: *const u8, b: *const u8) -> usize {
-    for done in [0, 8, 16, 24] {
+pub(super) unsafe fn equal_from(a: *const u8, b: *const u8, skipped: usize) -> usize {
+    for first in [0, 8, 16, 24].map(|done| skipped + done) {
+        if first >= 32 {
+            break;
+        }
+        // The last word overlaps those before it.
+        let place = first.min(24);
         // SAFETY: these are among the 32 bytes that the caller vouches for.
-        let difference = unsafe { load64(a.add(done)) ^ load64(b.add(done)) };
+        let difference = unsafe { load64(a.add(place)) ^ load64(b.add(place)) } >> (8 * (first - place));
         if difference != 0 {
-            return done + equal_front(difference);
+            return first - skipped + equal_front(difference);
         }
     }
-    32
+    32 - skipped
 }
 
 #[inline(always)]

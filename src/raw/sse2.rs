@@ -16,9 +16,9 @@ unsafe fn equal_bits(a: *const u8, b: *const u8) -> u32 {
 }
 
 #[inline(always)]
-pub(super) unsafe fn equal_front_32(a: *const u8, b: *const u8) -> usize {
+pub(super) unsafe fn equal_from(a: *const u8, b: *const u8, skipped: usize) -> usize {
     // SAFETY: the caller vouches for the bytes.
-    (u64::from(unsafe { equal_bits(a, b) }) + 1).trailing_zeros() as usize
+    (u64::from(unsafe { equal_bits(a, b) } >> skipped) + 1).trailing_zeros() as usize
 }
 
 #[inline(always)]
@@ -69,7 +69,10 @@ fn agrees_with_the_scalar_comparisons() {
         // SAFETY: each has 32 bytes.
         unsafe {
             let (a, b) = (a.as_ptr(), b.as_ptr());
-            assert_eq!([equal_front_32(a, b), scalar::equal_front_32(a, b)], [first; 2]);
+            for skipped in 0..32 {
+                let next = [first, second, 32].into_iter().find(|&at| at >= skipped).unwrap();
+                assert_eq!([equal_from(a, b, skipped), scalar::equal_from(a, b, skipped)], [next - skipped; 2]);
+            }
             assert_eq!(equal_back_32(a.add(32), b.add(32)), scalar::equal_back_32(a.add(32), b.add(32)));
         }
     }

@@ -106,6 +106,12 @@ impl View<'_> {
         self.end
     }
 
+    #[inline(always)]
+    pub(crate) fn block(&self) -> Input<'_> {
+        // SAFETY: these are the bytes of the window's block.
+        unsafe { Input::from_raw(self.joined.wrapping_add(self.start), self.end - self.start) }
+    }
+
     /// The address of `len` bytes at `at`, which is not before the seam.
     #[inline(always)]
     pub(crate) fn bytes(&self, at: usize, len: usize) -> *const u8 {
@@ -313,12 +319,17 @@ impl View<'_> {
         from: usize,
         at: usize,
     ) -> (usize, usize) {
-        let is_roomy = !SPLIT || (from >= self.oldest + 32 && at >= self.seam + 32 && at + 32 <= self.end);
-        if is_roomy && let Some(there) = self.unbroken::<SPLIT>(from - 32, 64) {
-            // SAFETY: both have 32 bytes on either side.
+        // Near the end, the forward comparison starts sooner.
+        let skipped = if SPLIT { (at + 32).saturating_sub(self.end) } else { 0 };
+        let is_roomy = !SPLIT || (from >= self.oldest + 32 && at >= self.seam + 32);
+        if is_roomy && let Some(there) = self.unbroken::<SPLIT>(from - 32, 64 - skipped) {
+            // SAFETY: both have 32 bytes before them, and all but `skipped` of 32 after.
             unsafe {
-                let (there, here) = (there.add(32), self.bytes(at - 32, 64).add(32));
-                return (isa.equal_back_32(there, here), isa.equal_front_32(there, here));
+                let (there, here) = (there.add(32), self.bytes(at - 32, 64 - skipped).add(32));
+                return (
+                    isa.equal_back_32(there, here),
+                    isa.equal_from(there.sub(skipped), here.sub(skipped), skipped),
+                );
             }
         }
         rarely();

@@ -2,6 +2,7 @@
 
 use core::hint::select_unpredictable;
 
+use super::effort::OVERLAP;
 use super::parse::Parser;
 use crate::block::format::{MIN_MATCH, Match};
 
@@ -102,5 +103,41 @@ impl Best {
             }
             next = longest;
         }
+    }
+}
+
+/// The last match that a quick search kept, from where the one before it ends.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Latest(Match);
+
+impl Latest {
+    /// Whether `found` reaches so much further that it pays for a sequence of its own.
+    #[inline(always)]
+    pub(super) fn is_followed_by(self, found: Match) -> bool {
+        found.end >= self.0.end + MIN_MATCH
+    }
+
+    /// The same, or else whether it could take this one's place.
+    #[inline(always)]
+    pub(super) fn admits(self, found: Match) -> bool {
+        self.is_followed_by(found) | (found.start <= self.0.start + 1)
+    }
+
+    /// Keeps `found`, and returns the next position to search.
+    ///
+    /// # Safety
+    /// The parser has room.
+    #[inline(always)]
+    pub(super) unsafe fn offer(&mut self, found: Match, parser: &mut Parser) -> usize {
+        self.0 = Match { start: found.start.max(self.0.end), ..found };
+        // SAFETY: the caller's promise.
+        unsafe { parser.offer::<false>(found) };
+        found.end - OVERLAP
+    }
+
+    /// The next position to search, after one that had nothing.
+    #[inline(always)]
+    pub(super) fn resume_after(self, at: usize) -> usize {
+        self.0.end.max(at + 1)
     }
 }

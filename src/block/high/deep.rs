@@ -178,7 +178,7 @@ impl Search<'_> {
                 round_steps = LATER_ROUND;
             }
         }
-        self.effort.spend(steps, measuring, best.longest.len() - halfway_len);
+        self.effort.spend(steps, measuring, [halfway_len, best.longest.len()]);
     }
 
     /// Inside a run of one byte, looks for an earlier run that covers it. Also returns how far back

@@ -1,5 +1,7 @@
 //! What each level spends, and where.
 
+use super::row::WAYS;
+
 pub(crate) const MIN_LEVEL: i32 = 2;
 pub(crate) const DEFAULT_LEVEL: i32 = 9;
 pub(crate) const MAX_LEVEL: i32 = 12;
@@ -24,11 +26,11 @@ const LEVELS: [Level; 10] = [
     //    style               least first  most     gain  per byte  per hit     level
     Level(Style::Quick,          1,    1,    1,       0,       1,      24), //  3
     Level(Style::Careful,        1,    1,    1,       0,       2,      24), //  4
-    Level(Style::Careful,        2,    2,    8,     120,       3,      32), //  5
-    Level(Style::Careful,        2,    4,   16,      50,       4,      48), //  6
-    Level(Style::Careful,        4,    8,   32,      30,       6,      64), //  7
-    Level(Style::Careful,        4,   16,   64,      15,       8,      64), //  8
-    Level(Style::Careful,        4,   16,  128,       4,      24,      64), //  9
+    Level(Style::Careful,        1,    2,    4,     300,       3,      32), //  5
+    Level(Style::Careful,        2,    2,   16,     300,       6,      32), //  6
+    Level(Style::Careful,        2,    4,   32,     180,       8,      48), //  7
+    Level(Style::Careful,        2,    4,   64,      90,      12,      64), //  8
+    Level(Style::Careful,        2,    8,  128,      50,      24,      64), //  9
     Level(Style::Exhaustive,    32,   32,   32,       0,      12,       4), // 10
     Level(Style::Exhaustive,   128,  128,  128,       0,      16,       6), // 11
     Level(Style::Exhaustive,  2048, 2048, 2048,       0,      36,       8), // 12
@@ -48,7 +50,7 @@ pub(super) struct Effort {
     depth: usize,
     min_depth: usize,
     max_depth: usize,
-    /// The least match length that 1024 steps in the second halves of searches must add.
+    /// What 1024 steps in the second halves of searches must add to their matches at least, in 32nds of a match.
     min_gain: usize,
     credit_per_byte: usize,
     pub(super) credit: usize,
@@ -69,6 +71,7 @@ pub(super) struct Effort {
 /// The next search starts this far inside a match. One byte more also finds the matches that reach
 /// only a byte further: that takes a third more time, and saves half a percent.
 pub(super) const OVERLAP: usize = 2;
+const GAIN_SHIFT: u32 = 5;
 const FIRST_PERIOD: usize = 512;
 const LONGEST_PERIOD: usize = 4096;
 const RETRY_AFTER: u32 = 7;
@@ -115,9 +118,9 @@ impl Effort {
         }
     }
 
-    /// A short block after a dictionary ends before the first review, and its few searches can go deep.
+    /// A short block with history ends before reviews could raise its depth, and its few searches can go deep.
     pub(super) fn for_message(self) -> Self {
-        Self { depth: self.depth.max(self.max_depth / 3), ..self.for_small_block() }
+        Self { depth: self.depth.max(self.max_depth / 2), ..self.for_small_block() }
     }
 
     /// The credit for the next search. It gets only a part, so that a shortage is spread evenly.
@@ -138,13 +141,26 @@ impl Effort {
         self.depth.min(self.share())
     }
 
-    /// Hears of a search that took `steps`, and the time of so many more for `measuring`. Its second
-    /// half added `gain` bytes to its match.
+    /// How many candidates it may visit one by one.
     #[inline(always)]
-    pub(super) fn spend(&mut self, steps: usize, measuring: usize, gain: usize) {
-        self.credit = self.credit.saturating_sub(steps + measuring);
+    pub(super) fn candidates(&self) -> usize {
+        WAYS * (1 + self.allowance()) - usize::from(self.style == Style::Quick)
+    }
+
+    /// Hears of a search that took `steps`, and the time of so many more for `measuring`. Its second
+    /// half took its match from the first of `lens` to the second.
+    #[inline(always)]
+    pub(super) fn spend(&mut self, steps: usize, measuring: usize, [halfway_len, len]: [usize; 2]) {
+        self.charge(steps + measuring);
         self.late_steps += steps.min(self.depth).saturating_sub(self.depth / 2);
-        self.gain += gain.min(32);
+        // A byte more saves a part of a sequence, which is the greater the shorter the matches are.
+        self.gain += ((len - halfway_len).min(32) << GAIN_SHIFT) >> (len | 1).ilog2();
+    }
+
+    /// Hears of work that took the time of so many steps, and says nothing about the depth.
+    #[inline(always)]
+    pub(super) fn charge(&mut self, steps: usize) {
+        self.credit = self.credit.saturating_sub(steps);
     }
 
     /// Whether to look further at a position whose first candidates have no match.

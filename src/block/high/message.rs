@@ -2,28 +2,28 @@
 //!
 //! Entering its positions in the stream's chains would take longer than searching them, and be in vain if
 //! the stream ends here. So the dictionary's chains are only read, and the block has small ones of its own,
-//! which grow as far as the search gets. A padded copy of the block spares the checks for its ends.
+//! which grow as far as the search gets. They are of a padded copy.
 
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
-use super::best::{Best, Longest};
+use super::best::{Best, Latest, Longest};
 use super::chains::{Lookup, Three};
-use super::effort::{Effort, OVERLAP, Style};
+use super::effort::{Effort, Style};
+use super::padded::{PADDING, padded};
 use super::parse::{Node, Nodes, Parser};
 use super::row::WAYS;
 use super::{FAST_OFFSET, MAX_BACKWARD};
-use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, MIN_MATCH, Match};
+use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, MIN_MATCH};
 use crate::block::writer::{Full, Writer};
-use crate::raw::word::{copy_exact, load32};
+use crate::raw::word::load32;
 use crate::raw::{Isa, KeyHash, View, rarely};
 
 pub(super) const MAX_LEN: usize = 4 << 10;
 const MAX_HASH_BITS: u32 = 10;
-/// What a wide comparison reads on either side.
-const PADDING: usize = 32;
 /// The most positions that are entered between two searches.
 const MAX_ENTERED: usize = 24;
+const ENTERED_AFTER_LONG_MATCH: usize = 4;
 /// The searches between two checks that the parser has room.
 const STRETCH: usize = 128;
 
@@ -50,8 +50,7 @@ struct Search<'a> {
     links: *mut u16,
     /// How far into the block its chains have got.
     entered: usize,
-    /// The last match that the quick search kept, from where the one before it ends.
-    latest: Match,
+    latest: Latest,
     effort: Effort,
 }
 
@@ -73,15 +72,12 @@ pub(super) unsafe fn search(
     let (len, stop) = (view.end() - view.start(), view.end() - LAST_MATCH_MARGIN + 1);
     debug_assert!(len <= MAX_LEN);
     let bits = (len.max(64).ilog2() + 2).min(MAX_HASH_BITS);
-    // SAFETY: the scratch fits, and may hold anything. The padded block fits in that. Only positions
+    // SAFETY: the scratch fits, and may hold anything. Only positions
     // before the stop are searched, each once, and the parser is asked for room.
     unsafe {
         let scratch = &mut *memory.as_mut_ptr().cast::<Scratch>();
         scratch.heads[..1 << bits].fill(MaybeUninit::new(0));
-        let bytes = scratch.bytes.as_mut_ptr().cast::<u8>().add(PADDING);
-        bytes.sub(PADDING).write_bytes(0, PADDING);
-        copy_exact(view.bytes(view.start(), len), bytes, len);
-        bytes.add(len).write_bytes(0, PADDING);
+        let bytes = padded(view.block(), &mut scratch.bytes).start().add(PADDING);
         let mut search = Search {
             view,
             dictionary_bytes: view.origin_of(view.oldest()),
@@ -91,7 +87,7 @@ pub(super) unsafe fn search(
             heads: scratch.heads.as_mut_ptr().cast(),
             links: scratch.links.as_mut_ptr().cast(),
             entered: 0,
-            latest: Match::default(),
+            latest: Latest::default(),
             effort,
         };
         let mut parser = Parser::new(&mut scratch.nodes, &view, effort.favors_decoding);
@@ -123,8 +119,7 @@ struct First {
 }
 
 impl Search<'_> {
-    /// Keeps one match of a position, if it would pay for its sequence or take the place of the last.
-    /// Returns where it has got to.
+    /// Keeps one match of a position at most. Returns where it has got to.
     ///
     /// # Safety
     /// `until` is not past the stop, `at` is past all that were searched, and the parser has room.
@@ -143,17 +138,13 @@ impl Search<'_> {
                         self.consider_three(isa, &mut best, at, first.usable);
                     }
                     let found = best.longest.around(at);
-                    if best.longest != Longest::NONE
-                        && (found.end >= self.latest.end + MIN_MATCH) | (found.start <= self.latest.start + 1)
-                    {
-                        self.latest = Match { start: found.start.max(self.latest.end), ..found };
-                        parser.offer::<false>(found);
-                        at = found.end - OVERLAP;
+                    if best.longest != Longest::NONE && self.latest.admits(found) {
+                        at = self.latest.offer(found, parser);
                         continue;
                     }
                 }
             }
-            at = self.latest.end.max(at + 1);
+            at = self.latest.resume_after(at);
         }
         at
     }
@@ -176,7 +167,7 @@ impl Search<'_> {
                         steps += self.consider_own(isa, &mut best, at, first.own, WAYS * depth);
                     }
                     steps += self.consider_chains(isa, &mut best, at, first, depth);
-                    self.effort.spend(0, steps, 0);
+                    self.effort.charge(steps);
                 }
                 at = best.offer(at, self.effort.overlap, parser);
             }
@@ -236,7 +227,9 @@ impl Search<'_> {
     #[inline(always)]
     unsafe fn enter_through(&mut self, at: usize) -> usize {
         // What a long match covers is in the chains already, where it comes from.
-        self.entered = self.entered.max((at - self.view.start()).saturating_sub(MAX_ENTERED));
+        if at - self.view.start() > self.entered + MAX_ENTERED {
+            self.entered = at - self.view.start() - ENTERED_AFTER_LONG_MATCH;
+        }
         loop {
             let number = self.entered;
             self.entered += 1;

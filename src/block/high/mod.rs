@@ -5,6 +5,7 @@ mod chains;
 mod deep;
 mod effort;
 mod message;
+mod padded;
 mod parse;
 mod row;
 mod search;
@@ -188,9 +189,10 @@ impl Encoder {
             }
             self.compress_chained(window, output, settings, underlay)
         });
-        self.position = (start + len.min(super::MAX_INPUT)) as u32;
-        if consumed.is_some_and(|consumed| consumed < len) || self.position as usize > LAST_POSITION {
-            self.forget(start + consumed.unwrap_or(len));
+        let end = start + consumed.unwrap_or(len).min(super::MAX_INPUT);
+        self.position = self.progress.entered.max(end as u32);
+        if end < start + len || end > LAST_POSITION {
+            self.forget(end);
         }
         consumed
     }
@@ -238,6 +240,7 @@ impl Encoder {
     ) -> Option<usize> {
         let view = window.view(self.position as usize, WINDOW);
         let (mut nearest, effort) = (Nearest::uninit(), Effort::for_level(settings.level, settings.favor_decoding));
+        let effort = if window.block().len() <= message::MAX_LEN { effort.for_message() } else { effort };
         // SAFETY: this layout has initialised tables, and so has the underlay's. Earlier blocks have
         // entered only their own positions.
         let chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, underlay) };

@@ -7,17 +7,19 @@
 
 use core::hint::select_unpredictable;
 
-use super::best::Best;
+use super::best::{Best, Latest};
 use super::chains::{Chains, Three};
 use super::effort::{Effort, Style};
 use super::parse::{MAX_SEARCHES, Nodes, Parser};
 use super::{FAST_OFFSET, MAX_BACKWARD};
-use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, Match};
+use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET};
 use crate::block::writer::{Full, Writer};
 use crate::raw::{Isa, View, rarely};
 
 /// With less history than this, the matches in its first 32 bytes are worth the checks that they need.
 const YOUNG: usize = 2 << 10;
+/// How far past the overflow of an output that is to be cut a match may still reach back and make room.
+const LAST_CHANCE: usize = 64;
 
 /// The search of one block.
 ///
@@ -31,8 +33,7 @@ pub(super) struct Search<'a> {
     pub(super) effort: Effort,
     /// In the block, and past the view's oldest position.
     pub(super) at: usize,
-    /// The last match that the quick search kept, from where the one before it ends.
-    pub(super) latest: Match,
+    pub(super) latest: Latest,
     /// The oldest candidate. Its link is still its own: later ones are entered ahead of the search.
     pub(super) floor: usize,
     /// A candidate for every position of the stretch, to measure in place of one that is too old.
@@ -44,7 +45,7 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     pub(super) fn new(view: View<'a>, chains: Chains<'a>, effort: Effort) -> Self {
         let at = view.start().max(view.oldest() + 1);
-        Self { view, chains, effort, at, latest: Match::default(), floor: 0, stand_in: 0, settled: view.start() }
+        Self { view, chains, effort, at, latest: Latest::default(), floor: 0, stand_in: 0, settled: view.start() }
     }
 
     /// Searches the block, and writes what the parser makes of it.
@@ -57,12 +58,11 @@ impl<'a> Search<'a> {
         let view = self.view;
         let stop = view.end() - LAST_MATCH_MARGIN + 1;
         let mut parser = Parser::new(nodes, &self.view, self.effort.favors_decoding);
-        // Once an output that is to be cut overflows, a match may still reach back and make room.
         let mut last_chance = stop;
         while self.at < last_chance {
             self.stretch(isa, stop, &mut parser);
             last_chance = match parser.overflows(writer, self.at) {
-                true => last_chance.min(self.at + MAX_BACKWARD),
+                true => last_chance.min(self.at + LAST_CHANCE),
                 false => stop,
             };
             if !parser.has_room(MAX_SEARCHES) {

@@ -1,7 +1,7 @@
 //! The search of a small block without history.
 //!
 //! Its chains are short and stay in the first-level cache, so what counts is how fast they are built:
-//! one link per position, all in one pass. A padded copy of the block spares the checks for its ends.
+//! one link per position, all in one pass. It works on a padded copy, so position 0 ends a chain.
 
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
@@ -9,18 +9,16 @@ use core::mem::MaybeUninit;
 use super::best::Best;
 use super::chains::{GROUP, all_equal};
 use super::effort::Effort;
+use super::padded::{PADDING, padded};
 use super::parse::{MAX_SEARCHES, Nodes, Parser};
 use super::row::WAYS;
 use super::{FAST_OFFSET, MAX_BACKWARD};
 use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, WINDOW};
 use crate::block::writer::{Full, Overflow, Writer};
-use crate::raw::word::copy_exact;
 use crate::raw::{Input, Isa, KeyHash, Output, View, Window, with_isa};
 
 pub(super) const MAX_LEN: usize = 16 << 10;
 const MAX_HASH_BITS: u32 = 15;
-/// What a wide comparison reads on either side. The block starts here, so position 0 ends a chain.
-const PADDING: usize = 32;
 const PADDED_LEN: usize = MAX_LEN + 2 * PADDING;
 
 #[repr(C)]
@@ -94,20 +92,20 @@ impl<'a> Search<'a> {
     unsafe fn new(isa: impl Isa, block: Input, tables: &'a mut Tables, effort: Effort) -> Self {
         let bits = (block.len().max(64).next_power_of_two().ilog2() + 2).min(MAX_HASH_BITS);
         let stop = PADDING + block.len() - LAST_MATCH_MARGIN + 1;
-        let bytes = tables.bytes.as_mut_ptr().cast::<u8>();
+        let view = Window::without_history(padded(block, &mut tables.bytes)).view(0, 0);
         let (links, heads) = (tables.links.as_mut_ptr().cast::<u16>(), tables.heads.as_mut_ptr().cast::<u16>());
-        // SAFETY: the padded block fits its table, and so does a link for each of its positions. A hash
-        // indexes the cleared heads.
+        // SAFETY: there is room for a link for each position, and a hash indexes the cleared heads.
         unsafe {
-            bytes.write_bytes(0, PADDING);
-            copy_exact(block.start(), bytes.add(PADDING), block.len());
-            bytes.add(PADDING + block.len()).write_bytes(0, PADDING);
             heads.write_bytes(0, 1 << bits);
-            KeyHash::<false>::new(MIN_MATCH, bits).many(isa, bytes.add(PADDING), links.add(PADDING), stop - PADDING);
+            KeyHash::<false>::new(MIN_MATCH, bits).many(
+                isa,
+                view.bytes(PADDING, block.len()),
+                links.add(PADDING),
+                stop - PADDING,
+            );
             link_all(isa, links, heads, stop);
             // A link here ends the scan for the next one.
             links.add(stop).write_bytes(1, 17);
-            let view = Window::without_history(Input::from_raw(bytes, block.len() + 2 * PADDING)).view(0, 0);
             Self { view, links, stop, effort }
         }
     }
@@ -185,7 +183,7 @@ impl<'a> Search<'a> {
             if from == 0 {
                 return best;
             }
-            let depth = WAYS * (1 + self.effort.allowance());
+            let depth = self.effort.candidates();
             let (mut visited, mut measuring, mut halfway_len) = (1, 0, best.longest.len());
             let key = self.view.load32::<false>(at);
             if key == key.rotate_left(8) {
@@ -206,7 +204,7 @@ impl<'a> Search<'a> {
                 }
                 (from, visited) = (link(from), visited + 1);
             }
-            self.effort.spend(visited / WAYS, measuring, best.longest.len() - halfway_len);
+            self.effort.spend(visited / WAYS, measuring, [halfway_len, best.longest.len()]);
         }
         best
     }
@@ -227,7 +225,7 @@ impl<'a> Search<'a> {
                 }
                 (from, visited) = (usize::from(*self.links.add(from - earlier)), visited + 2 + earlier / 64);
             }
-            self.effort.spend(0, visited, 0);
+            self.effort.charge(visited);
         }
     }
 

@@ -6,17 +6,16 @@ use super::chains::{Three, Walk};
 use super::effort::OVERLAP;
 use super::parse::Parser;
 use super::search::Search;
-use crate::block::format::{MIN_MATCH, Match};
+use crate::block::format::MIN_MATCH;
 use crate::raw::{Isa, rarely};
 
 /// The quick search looks no further for a match of this length.
 const LONG_ENOUGH: usize = 10;
 /// How many times rarer a key must be to start a search one byte sooner.
-const QUICK_RARITY: usize = 12;
-const CAREFUL_RARITY: usize = 4;
+const RARITY: usize = 4;
 
 impl Search<'_> {
-    /// Keeps one match of a position, if it would pay for its sequence or take the place of the last.
+    /// Keeps one match of a position at most.
     #[inline(always)]
     pub(super) unsafe fn quick<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
         while self.at < until {
@@ -26,20 +25,17 @@ impl Search<'_> {
                 if self.has_repeat::<SPLIT>(first) {
                     let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
                     let found = best.longest.around(at);
-                    if (found.end >= self.latest.end + MIN_MATCH) | (found.start <= self.latest.start + 1) {
-                        if (found.len() < LONG_ENOUGH) & (found.end >= self.latest.end + MIN_MATCH) {
+                    if self.latest.admits(found) {
+                        if (found.len() < LONG_ENOUGH) & self.latest.is_followed_by(found) {
                             self.try_next_three::<SPLIT>(isa, &mut best, first);
                         }
                         if best.longest != Longest::NONE {
-                            let found = best.longest.around(at);
-                            self.latest = Match { start: found.start.max(self.latest.end), ..found };
-                            self.at = self.rarer_start(found.end - OVERLAP, QUICK_RARITY);
-                            parser.offer::<false>(found);
+                            self.at = self.latest.offer(best.longest.around(at), parser);
                             continue;
                         }
                     }
                 }
-                self.at = self.latest.end.max(at + 1);
+                self.at = self.latest.resume_after(at);
             }
         }
     }
@@ -58,7 +54,7 @@ impl Search<'_> {
                 let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
                 self.deepen::<SPLIT>(isa, &mut best, first);
                 let next = best.offer(self.at, OVERLAP, parser);
-                self.at = if next > self.at + 1 { self.rarer_start(next, CAREFUL_RARITY) } else { next };
+                self.at = if next > self.at + 1 { self.rarer_start(next) } else { next };
             }
         }
     }
@@ -103,10 +99,10 @@ impl Search<'_> {
         }
     }
 
-    /// `next`, or the position before it if its key is `factor` times rarer: its few candidates all reach
+    /// `next`, or the position before it if its key is much rarer: its few candidates all reach
     /// further back into the match, and would lie deep in the other chain.
     #[inline(always)]
-    unsafe fn rarer_start(&self, next: usize, factor: usize) -> usize {
+    unsafe fn rarer_start(&self, next: usize) -> usize {
         if next >= self.chains.entered() {
             return next;
         }
@@ -116,7 +112,7 @@ impl Search<'_> {
             // What the chains hold before the floor depends on the state's past.
             at - last.max(self.floor)
         };
-        if span(next - 1) > factor * span(next) {
+        if span(next - 1) > RARITY * span(next) {
             rarely();
             return next - 1;
         }
