@@ -11,8 +11,9 @@
 #define CHECK(condition) ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s\n", __LINE__, #condition), exit(1)))
 
 enum { SIZE = 12 << 20, RANGE = 5000 };
-static char plain[SIZE], packed[2 * SIZE];
-static size_t plain_size, packed_size, frame_size;
+static char plain[SIZE], packed[2 * SIZE], expected[2 * SIZE];
+static size_t plain_size, packed_size, expected_size, frame_size;
+static unsigned workers = 2;
 static LZ4F_preferences_t preferences;
 static LZ4RS_rangeOptions_t options;
 
@@ -57,16 +58,21 @@ static size_t fail_each(void (*work)(void)) {
 /* A frame size of 0 writes one frame. */
 static void write_file(void) {
     LZ4RS_writer *writer;
-    if (refused(frame_size ? LZ4RS_createSeekableWriter(&writer, &preferences, frame_size, 2)
-                           : LZ4RS_createWriter(&writer, &preferences, 2)))
+    if (refused(frame_size ? LZ4RS_createSeekableWriter(&writer, &preferences, frame_size, workers)
+                           : LZ4RS_createWriter(&writer, &preferences, workers)))
         return;
-    size_t taken = plain_size, made = sizeof packed;
+    size_t taken = plain_size, made = sizeof packed, at_creation = requests;
     size_t result = LZ4RS_write(writer, packed, &made, plain, &taken), rest = sizeof packed - made;
     size_t end_result = LZ4RS_writeEnd(writer, packed + made, &rest);
     CHECK(result == 0 || end_result == result);
     if (!refused(end_result)) {
         CHECK(end_result == 0 && taken == plain_size);
         packed_size = made + rest;
+        if (failing > at_creation && failing <= requests) {
+            /* Only the other workers were refused, and the bytes do not depend on them. */
+            CHECK(packed_size == expected_size && !memcmp(packed, expected, packed_size));
+            refusals++;
+        }
     }
     LZ4RS_freeWriter(writer);
 }
@@ -92,8 +98,16 @@ static void read_ranges(void) {
 
 static size_t reading_peak(size_t frames, LZ4F_blockMode_t mode, unsigned long long limit) {
     frame_size = frames, preferences.frameInfo.blockMode = mode, options.memoryLimit = limit;
+    write_file();
+    memcpy(expected, packed, expected_size = packed_size);
     fail_each(write_file);
     return fail_each(read_ranges);
+}
+
+static size_t writing_peak(size_t size, size_t frames, unsigned count) {
+    plain_size = size, frame_size = frames, workers = count, peak = 0;
+    write_file();
+    return peak;
 }
 
 /* Sets a word of the table, and returns the peak of a read that must then fail. */
@@ -120,6 +134,11 @@ int main(void) {
     CHECK(reading_peak(0, LZ4F_blockLinked, 200000) < 200000 + buffers);
     CHECK(reading_peak(3000, LZ4F_blockLinked, 0) < 200000);
     CHECK(reading_peak(SIZE, LZ4F_blockLinked, 200000) < 200000 + buffers);
+
+    /* A short stream takes the memory of one worker. A second would take 16 KiB, and malloc rounds by less. */
+    for (size_t size = 1000; size < 500000; size *= 20)
+        for (size_t frames = 0; frames <= 3000; frames += 3000)
+            CHECK(writing_peak(size, frames, 64) < writing_peak(size, frames, 1) + 12000);
 
     plain_size = frame_size = 1000;
     for (size_t from_end = 9; from_end <= 17; from_end += 4)

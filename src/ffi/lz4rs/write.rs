@@ -13,8 +13,9 @@ use crate::frame::{Level, Preferences};
 ///
 /// `workers` threads compress, the caller's included: 0 means 1, and more than 64 means 64. If one
 /// cannot be started, the others do its work, and none starts without a CPU and enough work for it.
-/// The frame's bytes depend neither on their number nor on how the input is cut into calls. All
-/// memory is allocated here.
+/// The frame's bytes depend neither on their number nor on how the input is cut into calls. All the
+/// memory that the frame needs is allocated here, so writing never fails for lack of it. That of more
+/// workers is asked for when the content pays for them, and without it the writer goes on with fewer.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4RS_createWriter(
     writerPtr: *mut *mut LZ4RS_writer,

@@ -1,4 +1,7 @@
 //! Writes a standard frame, a legacy frame or a seekable file, on several threads.
+//!
+//! A writer starts as one worker, since a short stream is over before more could be set up. It adds
+//! the others when a batch pays for threads, and gathers input for them when the stream has proved long.
 
 use super::job::{self, Format, MIN_JOB_LEN};
 use super::seek_table;
@@ -7,17 +10,23 @@ use crate::frame::descriptor::{Content, LEGACY_MAGIC, MAX_HEADER_LEN};
 use crate::frame::engine::Engine;
 use crate::frame::{Error, Level};
 use crate::raw::Output;
-use crate::sys::{Allocator, Batch, Boxed, Buffer, Lengths, List, MAX_TASKS, usable_workers};
+use crate::sys::{Allocator, Batch, Boxed, Buffer, Lengths, List, MAX_TASKS, OutOfMemory, usable_workers};
 
 /// How much input is gathered per worker, so that those that finish early find more to do.
 const SHARE_LEN: usize = 4 << 20;
 const PROBE_LEN: usize = 4 << 10;
+/// Below this level, copying a job into fresh memory takes up to half as long as compressing it.
+const FIRST_SLOW_LEVEL: i32 = 3;
+/// So gathering starts only after so many jobs there, in case the stream then ends.
+const JOBS_BEFORE_GATHERING: u64 = 4;
 
 pub(crate) struct Writer {
     crew: Crew,
     /// The history, and after it input that waits for a batch to fill.
     gathered: Buffer,
     history_len: usize,
+    /// Whether the buffers are yet to be made larger, for a batch of several jobs.
+    may_grow: bool,
     /// Output that waits for room, and how much of it is out.
     staged: Buffer,
     delivered: usize,
@@ -31,6 +40,8 @@ struct Crew {
     level: Level,
     /// One for each worker.
     engines: List<Engine<'static>>,
+    /// How many workers were asked for, until they are added.
+    wanted: Option<usize>,
     lengths: Boxed<Lengths>,
     /// The most jobs that are gathered.
     most_jobs: usize,
@@ -44,6 +55,20 @@ impl Crew {
     /// How much input is worth gathering. Light content is best kept in the cache.
     fn batch_len(&self) -> usize {
         self.format.job_len() * if self.is_light == Some(true) { 1 } else { self.most_jobs }
+    }
+
+    fn add_engine(&mut self) -> Result<(), OutOfMemory> {
+        let mut engine = Engine::Stateless;
+        engine.fit(Allocator::LIBC, self.level)?;
+        self.engines.push(engine)
+    }
+
+    /// Adds the workers that have a CPU and memory, if that is yet to do. Returns how many there are.
+    fn add_workers(&mut self) -> usize {
+        if let Some(wanted) = self.wanted.take() {
+            _ = (1..usable_workers(wanted)).try_for_each(|_| self.add_engine());
+        }
+        self.engines.len()
     }
 
     /// The high levels search even content that does not shrink.
@@ -65,8 +90,8 @@ impl Crew {
             table.reserve(input.len().div_ceil(frame_len))?;
         }
         let (start, sizes) = (output.len(), Workload { compressed: 0, decoded: input.len() });
-        let threads = threads_for(if self.is_light == Some(true) { 2 * sizes.copying() } else { input.len() });
-        let workers = self.engines.len().min(threads);
+        let threads = threads_for(if self.is_light == Some(true) { sizes.copying() } else { input.len() }).min(tasks);
+        let workers = if threads > 1 { self.add_workers().min(threads) } else { 1 };
         let done = Batch { tasks, slot_len: format.job_bound(), lengths: &mut self.lengths }.run(
             &mut self.engines[..workers],
             output,
@@ -91,41 +116,60 @@ impl Writer {
             Format::Seekable { .. } => return Err(Error::Parameter),
             _ => None,
         };
-        let workers = usable_workers(workers);
-        let jobs = if workers == 1 { 1 } else { (workers * SHARE_LEN.div_ceil(format.job_len())).min(MAX_TASKS) };
         let mut writer = Self {
             crew: Crew {
                 format,
                 level,
                 engines: List::EMPTY,
+                wanted: Some(workers),
                 lengths: Boxed::new(Allocator::LIBC, Lengths::new())?,
-                most_jobs: jobs,
-                is_light: (workers == 1).then_some(true),
+                most_jobs: 1,
+                is_light: (workers <= 1).then_some(true),
                 content: Content::default(),
                 table,
             },
             gathered: Buffer::EMPTY,
             history_len: 0,
+            may_grow: workers > 1,
             staged: Buffer::EMPTY,
             delivered: 0,
             is_finishing: false,
             failure: None,
         };
-        writer.crew.engines.reserve(workers)?;
-        for _ in 0..workers {
-            let mut engine = Engine::Stateless;
-            engine.fit(Allocator::LIBC, level)?;
-            writer.crew.engines.push(engine)?;
-        }
-        let room = |each: usize, more: usize| jobs.saturating_mul(each).saturating_add(more);
-        writer.gathered.reserve(Allocator::LIBC, room(format.job_len(), format.history_len()))?;
-        writer.staged.reserve(Allocator::LIBC, room(format.job_bound(), MAX_HEADER_LEN))?;
+        writer.crew.engines.reserve(1)?;
+        writer.crew.add_engine()?;
+        writer.make_room(1)?;
         writer.staged.append(|output| match format {
             Format::Standard(descriptor) => descriptor.write(output),
             Format::Legacy => output.push(&LEGACY_MAGIC.to_le_bytes()),
             Format::Seekable { .. } => {}
         });
         Ok(writer)
+    }
+
+    /// Gives both buffers room for a batch of so many jobs, or else changes nothing. No output waits.
+    fn make_room(&mut self, jobs: usize) -> Result<(), OutOfMemory> {
+        let (format, mut gathered, mut staged) = (self.crew.format, Buffer::EMPTY, Buffer::EMPTY);
+        let room = |each: usize, more: usize| jobs.saturating_mul(each).saturating_add(more);
+        gathered.reserve(Allocator::LIBC, room(format.job_len(), format.history_len()))?;
+        staged.reserve(Allocator::LIBC, room(format.job_bound(), MAX_HEADER_LEN))?;
+        gathered.append(|gathered| gathered.push(&*self.gathered));
+        (self.gathered, self.staged, self.crew.most_jobs) = (gathered, staged, jobs);
+        Ok(())
+    }
+
+    fn is_worth_gathering(&self) -> bool {
+        let Crew { format, level, is_light, ref content, .. } = self.crew;
+        let is_long = content.len >= JOBS_BEFORE_GATHERING * format.job_len().max(MIN_JOB_LEN) as u64;
+        is_light == Some(false) && (is_long || level.number >= FIRST_SLOW_LEVEL)
+    }
+
+    /// Without the memory, batches stay as short as the caller's buffers make them.
+    fn grow(&mut self) {
+        self.may_grow = false;
+        if let workers @ 2.. = self.crew.add_workers() {
+            _ = self.make_room((workers * SHARE_LEN.div_ceil(self.crew.format.job_len())).min(MAX_TASKS));
+        }
     }
 
     /// Moves input to output until the input runs out or the output is full.
@@ -142,6 +186,9 @@ impl Writer {
                 && self.gathered.len() + input.len() >= self.crew.format.job_len().min(MIN_JOB_LEN)
             {
                 self.probe(input);
+            }
+            if self.may_grow && self.is_worth_gathering() {
+                self.grow();
             }
             let full = self.history_len + self.crew.batch_len();
             if !self.compress_in_place(input, output)? && self.gathered.fill_to(full, input) {
