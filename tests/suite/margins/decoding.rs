@@ -296,8 +296,8 @@ fn matches_end_at_every_distance_from_the_end_of_external_history() {
 #[test]
 fn the_checksum_catches_up_at_every_distance() {
     Setting::each(&Lead::ALL[1..], &[History::None, History::Prefix], HISTORY_LEN, Side::End, |setting| {
-        for (phase, len) in (0..16).flat_map(|phase| [(phase, 4), (phase, 15)]) {
-            let probe = Probe::new(0, len, OLDEST);
+        for phase in 0..32 {
+            let probe = Probe::new(0, 4, OLDEST);
             let front = setting.start.followed_by(Probe::new(phase, 4, OLDEST), 1).followed_by(probe, 2500);
             let block = front.ended(2 * REACH);
             setting.check_capacity(&[Framed], probe, &block, block.content().len());

@@ -138,6 +138,19 @@ fn matches_start_at_every_distance_from_the_edge_of_the_window() {
     each_rig(&[2], &[STARTS[0]], [Side::Start; 2], |rig| check(rig, 20, WINDOW, &NOISE[20..24]));
 }
 
+/// The dense loop goes on without a pause if a match takes it past the first window. It reads before each candidate.
+#[test]
+fn a_match_follows_the_first_window_from_each_of_its_first_bytes() {
+    each_rig(&[1], &STARTS[..2], [Side::Start; 2], |rig| {
+        for (tail, source) in tails(300).flat_map(|tail| (0..=8).map(move |source| (tail.clone(), source))) {
+            let mut content = NOISE[..60].to_vec();
+            content.resize(WINDOW - tail.len(), 0);
+            content.extend(tail.iter().chain(&NOISE[source..60]).chain(&NOISE[1000..1100]));
+            rig.check_with_room(format_args!("from {source}, after {} dense bytes", tail.len()), &content);
+        }
+    });
+}
+
 /// The chains are filled ahead in batches, and reach least far back from the last position of one.
 /// A short match nearby makes the search look further, where a long one is a byte too far.
 #[test]
