@@ -47,12 +47,15 @@ headers:
 	WRITE_HEADERS=1 $(CARGO) test --locked --test headers
 
 # liblz4 1.10.0 as a shared object of its own, bound to itself, for the tests and the benchmark.
+build_reference = [ -f "$(REFERENCE)/liblz4.so.1" ] || $(CARGO) test --locked --test reference library
 reference:
-	@[ -f "$(REFERENCE)/liblz4.so.1" ] || $(CARGO) test --locked --test reference library
+	@$(build_reference)
 
-# The release build, and both CPU paths with all assertions left in. Each takes one core, so the tests compile beside them.
-test-libraries: all reference
-	$(CARGO) test --locked --no-run & tests=$$!; \
+# The release build, and both CPU paths with all assertions left in. Each takes one core, so the reference and the
+# tests compile beside them.
+test-libraries: driver
+	{ $(build_reference); } && $(CARGO) test --locked --no-run & tests=$$!; \
+	$(build_libraries) && \
 	$(CARGO) build --profile checked --locked && \
 	$(CARGO) build --profile checked --locked --features portable --target-dir "$(OUT)/portable"; \
 	status=$$?; wait $$tests && exit $$status

@@ -8,13 +8,14 @@ CC=${CC:-cc}
 # shellcheck disable=SC2034 # for the scripts that source this
 STRICT=(-O2 -Wall -Wextra -Werror)
 WORK=$(mktemp -d)
-trap 'stop_jobs; rm -rf "$WORK"' EXIT
+trap 'stop_jobs; stop_lanes; rm -rf "$WORK"' EXIT
 chmod 755 "$WORK"
 
-passed=0 failed=0 skipped=0
 SKIPPED=77
 # In seconds, for each check.
 TIME_LIMIT=${TIME_LIMIT:-900}
+# How many lanes run at a time.
+JOBS=${JOBS:-$(nproc)}
 
 # A check and its watchdog are each a process group, so that stopping one stops all that it started.
 groups=()
@@ -40,16 +41,36 @@ check() {
     status=$?
     stop_jobs
     case $status in
-        0) passed=$((passed + 1)); echo "ok       $* ($((SECONDS - start)) s)" ;;
-        "$SKIPPED") skipped=$((skipped + 1)); echo "SKIPPED  $*: $(tail -n 1 "$folder.log")" ;;
-        *) failed=$((failed + 1)); echo "FAILED   $*"; tail -n 40 "$folder.log" ;;
+        0) report passed "ok       $* ($((SECONDS - start)) s)" ;;
+        "$SKIPPED") report skipped "SKIPPED  $*: $(tail -n 1 "$folder.log")" ;;
+        *) report failed "FAILED   $* (status $status)"$'\n'"$(tail -n 40 "$folder.log")" ;;
     esac
     rm -rf "$folder"
 }
 
+# lane FUNCTION [ARGUMENT...]: runs its checks in order, beside those of other lanes.
+lane() {
+    while [ "$(jobs -r -p | wc -l)" -ge "$JOBS" ]; do wait -n; done
+    echo started >>"$WORK/outcomes"
+    (trap stop_jobs EXIT; "$@"; echo ended >>"$WORK/outcomes") &
+}
+
+stop_lanes() {
+    local job
+    for job in $(jobs -r -p); do kill "$job" 2>/dev/null; done
+    wait
+}
+
+# report OUTCOME TEXT
+report() { echo "$1" >>"$WORK/outcomes"; echo "$2"; }
+count() { grep -c -x "$1" "$WORK/outcomes"; }
+
 summary() {
-    echo "$passed passed, $failed failed, $skipped skipped"
-    [ "$failed" = 0 ]
+    wait
+    touch "$WORK/outcomes"
+    [ "$(count started)" = "$(count ended)" ] || report failed 'FAILED   a lane did not reach its end'
+    echo "$(count passed) passed, $(count failed) failed, $(count skipped) skipped"
+    [ "$(count failed)" = 0 ]
 }
 
 skip() { echo "$*"; exit "$SKIPPED"; }

@@ -7,7 +7,7 @@ llvm_version() { /usr/bin/rustc -vV 2>/dev/null | sed -n 's/^LLVM version: \([0-
 provide_toolchains() {
     provide qemu-user rustc-web cargo-web rust-web-{src,llvm} gcc-{aarch64,i686,powerpc64le,riscv64,s390x}-linux-gnu \
         gcc-arm-linux-gnueabihf libc6-dev-{arm64,armhf,i386,ppc64el,riscv64,s390x}-cross \
-        musl-tools g++-mingw-w64-x86-64-win32 wine wine64 wasi-libc nodejs cmake meson ninja-build
+        libc6-i386 musl-tools g++-mingw-w64-x86-64-win32 wine wine64 wasi-libc nodejs cmake meson ninja-build
     LLVM=$(llvm_version)
     provide {clang,lld,llvm}-"$LLVM" "libclang-rt-$LLVM-dev-wasm32"
     PATH=$PATH:/usr/lib/llvm-$LLVM/bin
@@ -16,7 +16,7 @@ provide_toolchains() {
 # debian_port TOOL_PREFIX RUST_TARGET QEMU_CPU
 debian_port() {
     CC=$1-gcc RUST_TARGET=$2
-    # The loader would otherwise pair with a C library that the host has for this CPU, and hang.
+    # The loader would otherwise pair with a C library that the host has for this CPU, as in libc6-i386, and hang.
     RUNNER=("qemu-$3" -L "/usr/$1" -E "LD_LIBRARY_PATH=/usr/$1/lib:$LIB")
 }
 
