@@ -24,6 +24,9 @@ stop_jobs() {
     groups=()
 }
 
+# Many commands fail without a word.
+note_failure() { echo "${BASH_SOURCE[1]##*/}:${BASH_LINENO[0]}: failed: $1" >>"$folder.log"; }
+
 # check FUNCTION [ARGUMENT...]: stops at its first failing command, and shows its output only then.
 check() {
     local folder status job start=$SECONDS
@@ -31,7 +34,7 @@ check() {
     folder=$(mktemp -d -p "$WORK")
     chmod 755 "$folder"
     set -m
-    (set -eo pipefail; cd "$folder"; "$@") >>"$folder.log" 2>&1 </dev/null &
+    (set -eEo pipefail; trap 'note_failure "$BASH_COMMAND"' ERR; cd "$folder"; "$@") >>"$folder.log" 2>&1 </dev/null &
     job=$!
     (sleep "$TIME_LIMIT"; echo "stopped after $TIME_LIMIT s"; kill -KILL -- -$job) >>"$folder.log" 2>&1 &
     groups=("-$job" "-$!")

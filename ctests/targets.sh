@@ -33,6 +33,15 @@ empty_libraries() {
     for name; do echo '!<arch>' >"$TOOLS/lib$name.a"; done
 }
 
+# Debian's server quits with its last program, just as the next one starts. This one waits a minute.
+start_wine() {
+    need wine wineserver
+    mkdir -p "$WINEPREFIX"
+    if wineserver -p60; then wine cmd /c exit; fi
+}
+
+stop_wine() { [ ! -d "$WORK/wine" ] || WINEPREFIX=$WORK/wine wineserver -k; }
+
 # choose NAME: sets CC, LIB and RUNNER, and for a build of its own also PREFIX, RUST_TARGET and SETTINGS.
 choose() {
     local native=$LIB
@@ -57,7 +66,8 @@ choose() {
         musl) CC=musl-gcc RUST_TARGET=x86_64-unknown-linux-musl ;;
         mingw)
             CC=x86_64-w64-mingw32-gcc RUST_TARGET=x86_64-pc-windows-gnu EXE=.exe RUNNER=(wine)
-            export WINEPREFIX=$WORK/wine WINEPATH=$PREFIX/bin WINEDEBUG=-all
+            export WINEPREFIX=$WORK/wine WINEPATH=$PREFIX/bin WINEDEBUG=fixme-all
+            start_wine
             ;;
         wasi)
             # With those calls, Node 20 can crash when a WASI function collects garbage.
