@@ -70,7 +70,7 @@ impl Lane {
                 }
             };
         }
-        if !I::IS_PRIMARY {
+        if !I::IS_PRIMARY && EXTERNAL {
             // SAFETY: the caller's promise, and this shape needs the least margins.
             return unsafe { self.wide_loop::<16, SHORT_MATCH, EXTERNAL, HASHES, I>(isa, wide, digest) };
         }
@@ -195,7 +195,7 @@ impl Lane {
         unsafe {
             if len > offset {
                 rarely();
-                return repeat(to, offset, len);
+                return repeat_apart(to, offset, len);
             }
             copy_long(self.match_source::<EXTERNAL>(to, offset, len + PIECE)?, to, len);
         }
@@ -214,6 +214,13 @@ unsafe fn copy_match<const MATCH: usize>(from: *const u8, to: *mut u8) {
         write(to, head);
         write(to.add(16), tail);
     }
+}
+
+/// A long period pays for a call, and the loops are the smaller for it.
+#[inline(never)]
+unsafe fn repeat_apart(to: *mut u8, period: usize, len: usize) -> Option<()> {
+    // SAFETY: the caller's promise is passed on.
+    unsafe { repeat(to, period, len) }
 }
 
 /// Copies whole pieces, so that most long lengths need no second branch.

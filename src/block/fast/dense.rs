@@ -83,7 +83,7 @@ impl Search<'_, SingleTable> {
             let unusual = match () {
                 #[cfg(avx2_path)]
                 _ if I::HAS_AVX2 => self.dense_avx2::<R>(hashes),
-                _ if I::IS_PRIMARY => self.in_registers(
+                _ if I::IS_PRIMARY || !R::SPLIT => self.in_registers(
                     isa,
                     #[inline(always)]
                     move |search| search.dense_ordinary::<R>(isa, hashes),

@@ -6,7 +6,7 @@ use super::finder::Finder;
 use super::hashes::{CHUNK, GROUP};
 use super::key::{KeyChoice, Yield};
 use super::pace::SKIP_SHIFT;
-use super::reach::{Anywhere, CleanOpening, Reach, Settled};
+use super::reach::{CleanOpening, Reach, Settled};
 use super::search::{Entries, Greedy, Search};
 use super::single::SingleTable;
 use super::table;
@@ -134,9 +134,7 @@ impl Scan<'_, '_> {
         let is_split = view.oldest() < view.seam() && search.at < view.seam() + WINDOW + 8;
         // SAFETY: each loop runs only where its `Reach` holds.
         Some(unsafe {
-            if !I::IS_PRIMARY && (is_opening || is_split) {
-                search.dense::<Anywhere<false>>(isa, until)
-            } else if is_opening {
+            if is_opening {
                 let origin = core::mem::take(&mut search.table.origin);
                 if origin > 0 {
                     table::renumber::<SingleTable>(isa, search.table.entries, self.bits, origin, origin);

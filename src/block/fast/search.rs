@@ -233,7 +233,7 @@ impl<F: Greedy> Search<'_, F> {
                 _ if is_opening && I::IS_PRIMARY && F::IS_LEVEL_1 && self.view.oldest() == WINDOW => {
                     F::plain::<CleanOpening, I>(self, isa, until)
                 }
-                _ if is_opening && I::IS_PRIMARY => F::plain::<Opening, I>(self, isa, until),
+                _ if is_opening && (I::IS_PRIMARY || F::IS_LEVEL_1) => F::plain::<Opening, I>(self, isa, until),
                 Entries::UnderlaidInOrder if I::IS_PRIMARY => F::plain::<Underlaid, I>(self, isa, until),
                 Entries::Underlaid | Entries::UnderlaidInOrder => F::plain::<Anywhere<true>, I>(self, isa, until),
                 _ if self.at >= self.settled() && (I::IS_PRIMARY || F::IS_LEVEL_1) => {
