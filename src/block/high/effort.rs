@@ -118,9 +118,9 @@ impl Effort {
         }
     }
 
-    /// A short block with history ends before reviews could raise its depth, and its few searches can go deep.
-    pub(super) fn for_message(self) -> Self {
-        Self { depth: self.depth.max(self.max_depth / 2), ..self.for_small_block() }
+    /// For a block that may have history. The shorter it is, the less time reviews have to raise its depth.
+    pub(super) fn for_sequel(self, len: usize) -> Self {
+        Self { depth: self.depth.max(self.max_depth >> (len / LONGEST_PERIOD).max(2).ilog2()), ..self }
     }
 
     /// The credit for the next search. It gets only a part, so that a shortage is spread evenly.

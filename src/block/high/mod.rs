@@ -240,7 +240,7 @@ impl Encoder {
     ) -> Option<usize> {
         let view = window.view(self.position as usize, WINDOW);
         let (mut nearest, effort) = (Nearest::uninit(), Effort::for_level(settings.level, settings.favor_decoding));
-        let effort = if window.block().len() <= message::MAX_LEN { effort.for_message() } else { effort };
+        let effort = effort.for_sequel(window.block().len());
         // SAFETY: this layout has initialised tables, and so has the underlay's. Earlier blocks have
         // entered only their own positions.
         let chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, underlay) };
@@ -270,7 +270,9 @@ impl Encoder {
             None => (&self.tables, self.progress, self.position),
         };
         let (view, dictionary) = (window.view(position as usize, WINDOW), Lookup { tables, base: progress.base() });
-        let effort = Effort::for_level(settings.level, settings.favor_decoding).for_message();
+        let effort = Effort::for_level(settings.level, settings.favor_decoding)
+            .for_small_block()
+            .for_sequel(window.block().len());
         Writer::write_block(&view, output, settings.overflow, |writer| {
             with_isa!(|isa| isa.compile(
                 #[inline(always)]
