@@ -373,6 +373,12 @@ impl View<'_> {
         done.min(limit)
     }
 
+    /// The same view up to `end`, which is in it.
+    #[inline(always)]
+    pub(crate) fn ending_at(self, end: usize) -> Self {
+        Self { end: end.min(self.end), ..self }
+    }
+
     /// The same view without the history that is not contiguous with the block.
     pub(crate) fn without_external(self) -> Self {
         Self { oldest: self.seam, ..self }

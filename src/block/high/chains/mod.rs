@@ -4,22 +4,21 @@
 //! the previous one with its hash but to the third before it, and a search follows three chains
 //! side by side. It starts from the row of three that the hash had when the position was entered.
 
+mod enter;
+
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
 use super::parse::MAX_SEARCHES;
-use super::row::{Row, SPAN, WAYS};
-use crate::block::format::{MAX_OFFSET, MIN_MATCH, WINDOW};
-use crate::raw::{Isa, KEY_READS, KeyHash, View};
+use super::row::{Row, WAYS};
+use crate::block::format::{MIN_MATCH, WINDOW};
+use crate::raw::KeyHash;
+pub(super) use enter::{GROUP, all_equal};
 
 /// As many as leave room for the parser in a state of liblz4's size.
 const ROWS: usize = 13824;
 /// Positions are entered ahead of the search, up to a multiple of this.
 pub(super) const BATCH: usize = MAX_SEARCHES;
-/// They are entered this many at a time, with buffers on the stack.
-const PIECE: usize = BATCH / 2;
-/// As many hashes as one wide comparison takes.
-pub(super) const GROUP: usize = 16;
 /// How far the base lies before a position at least: out of reach even of its oldest history.
 pub(super) const BASE_GAP: usize = 2 * WINDOW;
 
@@ -116,16 +115,11 @@ impl Lookup<'_> {
     /// The latest three positions in the row of a key. Those that it lacks are too old.
     ///
     /// # Safety
-    /// [`KEY_READS`] bytes are readable at `key`.
+    /// [`crate::raw::KEY_READS`] bytes are readable at `key`.
     #[inline(always)]
     pub(super) unsafe fn first_three(self, key: *const u8) -> Three {
         // SAFETY: the caller's promise, and a row's number is in the table.
-        let row = unsafe {
-            self.tables
-                .rows
-                .get_unchecked(row_number(KeyHash::<false>::new(MIN_MATCH, 16).one(key) as u16) as usize)
-                .assume_init()
-        };
+        let row = unsafe { self.tables.rows.get_unchecked(row_of(key)).assume_init() };
         Three([0, 1, 2].map(|way| self.base + row.position(way) as usize))
     }
 
@@ -230,18 +224,6 @@ impl<'a> Chains<'a> {
         }
     }
 
-    /// Ours, unless that has nothing since the underlay's end.
-    #[inline(always)]
-    unsafe fn row(&self, number: usize) -> Row {
-        // SAFETY: the caller vouches for the number, and the rows are initialised.
-        unsafe {
-            let own = *self.rows.add(number);
-            let Some(underlay) = self.underlay else { return own };
-            let theirs = underlay.tables.rows.get_unchecked(number).assume_init().rebased(underlay.shift);
-            select_unpredictable(own.position(0) >= underlay.end.wrapping_sub(self.base) as u32, own, theirs)
-        }
-    }
-
     /// Whether the position `distance` before `at` is in the same batch.
     #[inline(always)]
     pub(super) fn is_in_batch_before(&self, at: usize, distance: usize) -> bool {
@@ -269,64 +251,6 @@ impl<'a> Chains<'a> {
         // SAFETY: the index is in the table, and an entered position's link is initialised.
         at - usize::from(unsafe { *links.add(index) })
     }
-
-    /// Enters the positions up to `at`, whose key is in the view, and the rest of its batch.
-    #[inline(never)]
-    pub(super) fn enter_through(&mut self, isa: impl Isa, view: &View, at: usize) {
-        let key_end = view.end() + 1 - KEY_READS;
-        assert!(at < key_end);
-        let end = key_end.min((at + 1).next_multiple_of(BATCH));
-        if end.wrapping_sub(self.base) > SPAN {
-            debug_assert!(self.underlay.is_none());
-            // SAFETY: the table has so many rows.
-            unsafe { self.rows.write_bytes(0, ROWS) };
-            (self.base, self.entered) = (at - at % WINDOW - BASE_GAP, 0);
-        }
-        self.entered = self.entered.max(view.oldest()).max(at.saturating_sub(MAX_OFFSET));
-        isa.compile(
-            #[inline(always)]
-            || {
-                while self.entered < end {
-                    let first = self.entered;
-                    let count = (end - first).min(PIECE - first % PIECE);
-                    // SAFETY: these positions have their keys in the view, and are of one batch.
-                    unsafe { self.enter_piece(isa, view, first, count) };
-                    self.entered += count;
-                }
-            },
-        );
-    }
-
-    /// Three passes, since only the middle one cannot use vectors.
-    #[inline(always)]
-    unsafe fn enter_piece(&mut self, isa: impl Isa, view: &View, first: usize, count: usize) {
-        let mut hashes = MaybeUninit::<[u16; PIECE]>::uninit();
-        let mut found = MaybeUninit::<[[u32; PIECE]; 2]>::uninit();
-        let (hashes, found) = (hashes.as_mut_ptr().cast::<u16>(), found.as_mut_ptr().cast::<u32>());
-        let (hash, rows, start) = (KeyHash::<false>::new(MIN_MATCH, 16), self.rows, (first - self.base) as u32);
-        // SAFETY: `count <= PIECE` entries of each buffer are written before they are read, and a
-        // hash indexes the initialised rows.
-        unsafe {
-            match view.unbroken::<true>(first, count - 1 + KEY_READS) {
-                Some(keys) => hash.many(isa, keys, hashes, count),
-                None => (0..count).for_each(|index| {
-                    *hashes.add(index) = hash.one(view.load64::<true>(first + index).to_le_bytes().as_ptr()) as u16;
-                }),
-            }
-            (0..count).for_each(|index| *hashes.add(index) = row_number(*hashes.add(index)));
-            if self.underlay.is_some() {
-                (0..count).map(|index| usize::from(*hashes.add(index))).for_each(|row| *rows.add(row) = self.row(row));
-            }
-            push_all(isa, rows, hashes, start, count, |index, row| {
-                [*found.add(index), *found.add(PIECE + index)] = row.halves()
-            });
-            let (nearest, links) = (self.nearest.add(first % BATCH), self.links.add(first % WINDOW));
-            for index in 0..count {
-                [*nearest.add(index), *nearest.add(BATCH + index), *links.add(index)] =
-                    Row::distances([*found.add(index), *found.add(PIECE + index)], start + index as u32);
-            }
-        }
-    }
 }
 
 #[inline(always)]
@@ -334,48 +258,10 @@ fn row_number(hash: u16) -> u16 {
     ((u32::from(hash) * ROWS as u32) >> 16) as u16
 }
 
-/// Whether a group of hashes is that of a run. Entered one by one, each would wait for the store of the last.
-///
 /// # Safety
-/// The group is initialised.
+/// [`crate::raw::KEY_READS`] bytes are readable at `key`.
 #[inline(always)]
-pub(super) unsafe fn all_equal(isa: impl Isa, hashes: *const u16) -> bool {
+unsafe fn row_of(key: *const u8) -> usize {
     // SAFETY: the caller's promise.
-    unsafe { isa.equal_front_32(hashes.cast(), [*hashes; GROUP].as_ptr().cast()) == 32 }
-}
-
-/// Pushes `count` positions from `start` on into the rows of their hashes. `found` gets the number of
-/// each and the row as it was.
-#[inline(always)]
-unsafe fn push_all(
-    isa: impl Isa,
-    rows: *mut Row,
-    hashes: *const u16,
-    start: u32,
-    count: usize,
-    found: impl Fn(usize, Row),
-) {
-    let pushed = |row: Row, index: usize| {
-        found(index, row);
-        row.pushed(start + index as u32)
-    };
-    // SAFETY: the caller vouches for `count` hashes and for their rows.
-    unsafe {
-        let row_of = |index: usize| rows.add(usize::from(*hashes.add(index)));
-        let push = |index: usize| {
-            let row = row_of(index);
-            *row = pushed(*row, index);
-        };
-        let mut done = 0;
-        while done + GROUP <= count {
-            if all_equal(isa, hashes.add(done)) {
-                let row = row_of(done);
-                *row = (0..GROUP).fold(*row, |row, index| pushed(row, done + index));
-            } else {
-                (0..GROUP).for_each(|index| push(done + index));
-            }
-            done += GROUP;
-        }
-        (done..count).for_each(push);
-    }
+    row_number(unsafe { KeyHash::<false>::new(MIN_MATCH, 16).one(key) } as u16).into()
 }
