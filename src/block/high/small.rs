@@ -7,7 +7,6 @@ use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
 use super::best::Best;
-use super::chains::{GROUP, all_equal};
 use super::effort::Effort;
 use super::padded::{PADDING, padded};
 use super::parse::{MAX_SEARCHES, Nodes, Parser};
@@ -19,6 +18,8 @@ use crate::raw::{Input, Isa, KeyHash, Output, View, Window, with_isa};
 
 pub(super) const MAX_LEN: usize = 16 << 10;
 const MAX_HASH_BITS: u32 = 15;
+/// As many hashes as one wide comparison takes.
+const GROUP: usize = 16;
 const PADDED_LEN: usize = MAX_LEN + 2 * PADDING;
 
 #[repr(C)]
@@ -63,6 +64,16 @@ pub(super) fn compress(
             )
         })
     })
+}
+
+/// Whether a group of hashes is that of a run. Entered one by one, each would wait for the store of the last.
+///
+/// # Safety
+/// The group is initialised.
+#[inline(always)]
+unsafe fn all_equal(isa: impl Isa, hashes: *const u16) -> bool {
+    // SAFETY: the caller's promise.
+    unsafe { isa.equal_front_32(hashes.cast(), [*hashes; GROUP].as_ptr().cast()) == 32 }
 }
 
 /// Replaces the hashes from `PADDING` to `stop`, which index `heads`, with links.

@@ -13,8 +13,6 @@ const PIECE: usize = BATCH / 2;
 /// One period often follows another, so the next piece after one is short.
 const SHORT_PIECE: usize = 32;
 const LONGEST_PERIOD: usize = 8;
-/// As many hashes as one wide comparison takes.
-pub(in crate::block::high) const GROUP: usize = 16;
 
 impl Chains<'_> {
     /// Enters the positions up to `at`, whose key is in the view, and the rest of its batch.
@@ -115,9 +113,12 @@ impl Chains<'_> {
             if self.underlay.is_some() {
                 (0..count).map(|index| usize::from(*hashes.add(index))).for_each(|row| *rows.add(row) = self.row(row));
             }
-            push_all(isa, rows, hashes, start, count, |index, row| {
-                [*found.add(index), *found.add(PIECE + index)] = row.halves()
-            });
+            for index in 0..count {
+                let row = rows.add(usize::from(*hashes.add(index)));
+                let old = *row;
+                [*found.add(index), *found.add(PIECE + index)] = old.halves();
+                *row = old.pushed(start + index as u32);
+            }
             let (nearest, links) = (self.nearest.add(first % BATCH), self.links.add(first % WINDOW));
             for index in 0..count {
                 [*nearest.add(index), *nearest.add(BATCH + index), *links.add(index)] =
@@ -136,52 +137,6 @@ impl Chains<'_> {
             let theirs = underlay.tables.rows.get_unchecked(number).assume_init().rebased(underlay.shift);
             select_unpredictable(own.position(0) >= underlay.end.wrapping_sub(self.base) as u32, own, theirs)
         }
-    }
-}
-
-/// Whether a group of hashes is that of a run. Entered one by one, each would wait for the store of the last.
-///
-/// # Safety
-/// The group is initialised.
-#[inline(always)]
-pub(in crate::block::high) unsafe fn all_equal(isa: impl Isa, hashes: *const u16) -> bool {
-    // SAFETY: the caller's promise.
-    unsafe { isa.equal_front_32(hashes.cast(), [*hashes; GROUP].as_ptr().cast()) == 32 }
-}
-
-/// Pushes `count` positions from `start` on into the rows of their hashes. `found` gets the number of
-/// each and the row as it was.
-#[inline(always)]
-unsafe fn push_all(
-    isa: impl Isa,
-    rows: *mut Row,
-    hashes: *const u16,
-    start: u32,
-    count: usize,
-    found: impl Fn(usize, Row),
-) {
-    let pushed = |row: Row, index: usize| {
-        found(index, row);
-        row.pushed(start + index as u32)
-    };
-    // SAFETY: the caller vouches for `count` hashes and for their rows.
-    unsafe {
-        let row_at = |index: usize| rows.add(usize::from(*hashes.add(index)));
-        let push = |index: usize| {
-            let row = row_at(index);
-            *row = pushed(*row, index);
-        };
-        let mut done = 0;
-        while done + GROUP <= count {
-            if all_equal(isa, hashes.add(done)) {
-                let row = row_at(done);
-                *row = (0..GROUP).fold(*row, |row, index| pushed(row, done + index));
-            } else {
-                (0..GROUP).for_each(|index| push(done + index));
-            }
-            done += GROUP;
-        }
-        (done..count).for_each(push);
     }
 }
 

@@ -13,7 +13,6 @@ use super::parse::MAX_SEARCHES;
 use super::row::{Row, WAYS};
 use crate::block::format::{MIN_MATCH, WINDOW};
 use crate::raw::KeyHash;
-pub(super) use enter::{GROUP, all_equal};
 
 /// As many as leave room for the parser in a state of liblz4's size.
 const ROWS: usize = 13824;
