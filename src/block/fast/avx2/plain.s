@@ -72,6 +72,17 @@
   .endif
 .endm
 
+// Compares the word after a hit's key, and leaves `from` as with_candidate needs it.
+.macro first_word
+  .if {OPENING}
+    with_candidate mov, {a}, , 4
+  .else
+    mov     {a}, [{b} + {from} + 4]
+    add     {from}, {b}
+  .endif
+    xor     {a}, [{bytes} + {at} + 4]
+.endm
+
 // Compares the byte before `at` with its counterpart.
 .macro compare_before
   .if {SPLIT}
@@ -160,7 +171,7 @@
 
 23: mov     [{frame} + {MISSES}], {limit}
     .p2align 4
-3:  // A hit. A match of up to 11 bytes that is far from the ends of the buffers needs few checks.
+3:  // A hit. A match of up to 11 bytes, or in a message 18, needs few checks unless it is near the end of a buffer.
 .if {OPENING} || {SPLIT}
     mov     {key}, {at}
     sub     {key}, {from}
@@ -168,25 +179,36 @@
     mov     {key}, {from}
     neg     {key}
 .endif
-.if {OPENING}
-    mov     {a}, [{bytes} + {from} + {WINDOW} + 4]
-.else
-  .if !{UNDERLAID}
+.if !{OPENING} && !{UNDERLAID}
     cmp     {key}, {WINDOW}
     je      26f
-    .if {SPLIT}
+  .if {SPLIT}
     cmp     {a}, -11                        // Its first 12 bytes cross the seam.
     jae     8f
-    .endif
   .endif
-    mov     {a}, [{b} + {from} + 4]
-    add     {from}, {b}
 .endif
-    xor     {a}, [{bytes} + {at} + 4]
+.if {ROOMY} && !{SPLIT}
+    lea     {a}, [{at} + 20]                // In a message, the end of a match is too hard to guess.
+    cmp     {a}, [{frame} + {END}]
+    ja      38f
+    first_word
+    with_candidate mov, {limit}, , 12
+    xor     {limit}, [{bytes} + {at} + 12]
+    tzcnt   {limit}, {limit}
+    add     {limit:e}, 64
+    tzcnt   {a}, {a}
+    cmovc   {a:e}, {limit:e}
+    shr     {a:e}, 3
+    cmp     {a:e}, 15
+    jae     4f
+    jmp     37f
+.endif
+38: first_word
     jz      4f
     tzcnt   {a}, {a}
     shr     {a:e}, 3
-    lea     {limit}, [{at} + {a} + 4]
+37: lea     {limit}, [{at} + 4]
+    add     {limit}, {a}
     cmp     {limit}, [{frame} + {SAFE_END}]
     jae     35f
     check_run
@@ -508,4 +530,5 @@
 .purgem check_run
 .purgem with_candidate
 .purgem enter_before_end
+.purgem first_word
 .purgem relate
