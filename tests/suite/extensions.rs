@@ -264,3 +264,38 @@ fn other_formats_are_named() {
         }
     }
 }
+
+/// Returns the result, and how much was taken and made.
+fn read_once(reader: Handle, src: &[u8], dst: &mut [u8]) -> (usize, usize, usize) {
+    let (mut taken, mut made) = (src.len(), dst.len());
+    let result = unsafe { (checked().LZ4RS_read)(reader, dst.as_mut_ptr(), &mut made, src.as_ptr(), &mut taken) };
+    (result, taken, made)
+}
+
+#[test]
+fn a_readers_error_holds_for_good() {
+    let (good, mut reader) = (reference().frame(b"fine", &Preferences::default()), NULL);
+    for (frame, name, ..) in faulty_frames() {
+        ok(unsafe { (checked().LZ4RS_createReader)(&mut reader, ptr::null()) });
+        let (error, ..) = read_once(reader, &frame, &mut [0; 99]);
+        assert_eq!(reference().error_name(error), name);
+        assert_eq!(read_once(reader, &good, &mut [0; 99]), (error, 0, 0));
+        unsafe { (checked().LZ4RS_freeReader)(reader) };
+    }
+}
+
+#[test]
+fn workers_wait_for_a_block_that_is_partly_delivered() {
+    let (content, info) = (sample(Kind::Words, 2 << 20), FrameInfo { independent: 1, ..FrameInfo::default() });
+    let frame = reference().frame(&content, &Preferences { info, ..Preferences::default() });
+    let (mut reader, mut decoded) = (NULL, vec![0; content.len()]);
+    ok(unsafe { (checked().LZ4RS_createReader)(&mut reader, &ReadOptions { workers: 2, ..ReadOptions::default() }) });
+    let (result, taken, made) = read_once(reader, &frame, &mut decoded[..1000]);
+    assert_eq!((result, made), (0, 1000));
+    assert_eq!(
+        read_once(reader, &frame[taken..], &mut decoded[made..]),
+        (0, frame.len() - taken, content.len() - made)
+    );
+    assert!(decoded == content);
+    unsafe { (checked().LZ4RS_freeReader)(reader) };
+}

@@ -181,3 +181,25 @@ fn checksums_are_xxh32_at_every_length() {
         }
     });
 }
+
+#[test]
+fn asking_for_the_header_again_repeats_the_answer() {
+    let ask = |api: &Api, decoder: &Decoder, src: &[u8]| {
+        let (mut info, mut taken) = (FrameInfo::default(), src.len());
+        let result = unsafe { (api.LZ4F_getFrameInfo)(decoder.1, &mut info, src.as_ptr(), &mut taken) };
+        (result, taken, format!("{info:?}"))
+    };
+    let skippable = skippable_frame(3, b"payload");
+    let twice = |api| {
+        let decoder = Decoder::new(api);
+        [ask(api, &decoder, &skippable), ask(api, &decoder, &skippable[4..])]
+    };
+    each_build(|api| {
+        assert_eq!(twice(api), twice(reference()));
+        for (frame, name, ..) in faulty_frames() {
+            let mut decoder = Decoder::new(api);
+            assert_eq!(decoder.frame(&mut &frame[..], &[]), Err(name.into()));
+            assert_eq!(api.error_name(ask(api, &decoder, &skippable).0), name);
+        }
+    });
+}

@@ -313,3 +313,16 @@ fn missing_and_invalid_arguments_are_errors() {
         (api.LZ4RS_freeRangeReader)(reader);
     }
 }
+
+#[test]
+fn a_file_that_loses_its_blocks_after_the_opening_is_cut() {
+    let info = FrameInfo { independent: 1, ..FrameInfo::default() };
+    let file = reference().frame(&sample(Kind::Noise, 1 << 20), &Preferences { info, ..Preferences::default() });
+    let mut emptied = file.clone();
+    emptied[7..].fill(0);
+    let mut reader = open(&file);
+    assert_eq!(reader.size(), Ok(1 << 20));
+    reader.file.bytes = &emptied;
+    let fault = (file.len() as u64, "truncated input: it is cut short inside a frame".into());
+    assert_eq!(reader.read(500_000, 10), Err(fault));
+}

@@ -11,7 +11,7 @@ pub(crate) type Fault = (u64, String);
 
 #[derive(Default)]
 pub(crate) struct File<'a> {
-    bytes: &'a [u8],
+    pub(crate) bytes: &'a [u8],
     pub(crate) reads: Cell<usize>,
     pub(crate) bytes_read: Cell<usize>,
     /// Unless 0, one read in this many fails, after scribbling on its buffer.

@@ -254,3 +254,21 @@ fn a_block_may_overwrite_the_first_byte_of_an_attached_dictionary() {
         assert!(reference().decode(&block, message.len(), dictionary).unwrap() == message);
     });
 }
+
+/// The tables of a long stream have wrapped, while all but a little of its history is gone.
+#[test]
+fn a_message_follows_a_long_stream_of_which_little_was_saved() {
+    let (content, mut input) = (sample(Kind::Words, 70_000), Arena::new(1 << 10));
+    each_build(|api| {
+        for kept in [1, 12, 100, 500] {
+            let (mut state, buffer) = (State::new(), input.place(kept + 300, Side::Start));
+            api.reset(state.handle(), 1);
+            api.compress_next(state.handle(), 1, &content, bound(content.len())).unwrap();
+            unsafe { (api.LZ4_saveDict)(state.handle(), buffer.as_mut_ptr(), kept as i32) };
+            buffer[kept..].copy_from_slice(&content[content.len() - 600..][..300]);
+            let (history, message) = buffer.split_at(kept);
+            let block = api.compress_next(state.handle(), 1, message, bound(300)).unwrap();
+            assert!(reference().decode(&block, 300, history).as_deref() == Some(message));
+        }
+    });
+}
