@@ -272,3 +272,15 @@ fn a_message_follows_a_long_stream_of_which_little_was_saved() {
         }
     });
 }
+
+/// The chains take a short period at once, after comparing some of it before the first position of a batch.
+#[test]
+fn a_period_crosses_the_seam_at_every_distance_from_a_batch() {
+    let start = Start::Stream(History::External);
+    let setup = Setup { level: 3, start, input_side: Side::Start, external_side: Side::End };
+    for (period, history_len) in [1, 7, 8].into_iter().flat_map(|period| (470..512).map(move |len| (period, len))) {
+        let stream = [&NOISE[..period].repeat(700)[..700], &NOISE[..4300]].concat();
+        let (history, content) = stream.split_at(history_len);
+        Rig::new(&LIBRARIES, setup, history).check_with_room(format_args!("a period of {period}"), content);
+    }
+}
