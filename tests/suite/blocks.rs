@@ -178,3 +178,36 @@ fn the_old_streams_slide_back_to_the_start_of_their_buffer() {
         (api.LZ4_freeHC)(high);
     });
 }
+
+/// A young stream reads an attached dictionary's table in place, and later merges it into its own.
+#[test]
+fn a_stream_that_outgrows_its_attached_dictionary_equals_one_that_loaded_it() {
+    let content = sample(Kind::Words, 50_000);
+    let (dictionary, content) = (content[..20_000].to_vec(), &content[20_000..]);
+    each_build(|api| {
+        let (mut attached, mut shared, mut loaded) = (State::new(), State::new(), State::new());
+        api.load_dictionary(shared.handle(), 2, &dictionary);
+        api.load_dictionary(loaded.handle(), 2, &dictionary);
+        api.attach(attached.handle(), 2, shared.handle());
+        for block in content.chunks(3000) {
+            let [ours, expected] =
+                [&mut attached, &mut loaded].map(|state| api.compress_next(state.handle(), 2, block, 4000).unwrap());
+            assert!(ours == expected);
+        }
+    });
+}
+
+#[test]
+fn a_stream_after_a_message_wraps_its_positions_as_a_fresh_one_does() {
+    let content = sample(Kind::Words, 80_000);
+    each_build(|api| {
+        let (mut used, mut fresh) = (State::new(), State::new());
+        api.compress_next(used.handle(), 1, &content[..5000], 6000).unwrap();
+        api.reset(used.handle(), 1);
+        for block in content.chunks(5000) {
+            let [ours, expected] =
+                [&mut used, &mut fresh].map(|state| api.compress_next(state.handle(), 1, block, 6000).unwrap());
+            assert!(ours == expected);
+        }
+    });
+}

@@ -3,7 +3,7 @@
 use std::{ptr, slice};
 
 use crate::frames::faulty_frames;
-use crate::support::api::{Extensions, FrameInfo, Handle, NULL, Preferences, ReadOptions, ok};
+use crate::support::api::{Extensions, FrameInfo, Handle, NULL, Preferences, ReadOptions, is_error, ok};
 use crate::support::data::{Kind, sample};
 use crate::support::frames::{Reading, skippable_frame};
 use crate::{LIBRARIES, reference};
@@ -298,4 +298,18 @@ fn workers_wait_for_a_block_that_is_partly_delivered() {
     );
     assert!(decoded == content);
     unsafe { (checked().LZ4RS_freeReader)(reader) };
+}
+
+#[test]
+fn a_writer_takes_nothing_after_its_end() {
+    let (mut writer, mut frame) = (NULL, [0; 99]);
+    let [mut made, mut room, mut taken] = [frame.len(), frame.len(), 1];
+    unsafe {
+        ok((checked().LZ4RS_createLegacyWriter)(&mut writer, 1, 1));
+        assert_eq!((checked().LZ4RS_writeEnd)(writer, frame.as_mut_ptr(), &mut made), 0);
+        assert_eq!(frame[..made], reference().legacy_frame(&[]));
+        let result = (checked().LZ4RS_write)(writer, frame.as_mut_ptr(), &mut room, b"x".as_ptr(), &mut taken);
+        assert!(is_error(result) && (room, taken) == (0, 0));
+        (checked().LZ4RS_freeWriter)(writer);
+    }
 }
