@@ -126,3 +126,23 @@ impl fmt::Display for Error {
         })
     }
 }
+
+#[test]
+fn a_callers_mistake_or_a_failed_call_is_named() {
+    for (error, word) in [
+        (Error::IncompleteHeader, "incomplete"),
+        (Error::HeaderAlreadyStarted, "already consumed"),
+        (Error::NoFrameBegun, "begun"),
+        (Error::OutputTooSmall, "too small"),
+        (Error::InputTooLarge, "too large"),
+        (Error::BlockMode, "block mode"),
+        (Error::Parameter, "parameter"),
+        (Error::NullParameter, "null"),
+        (Error::NullInput, "null"),
+        (Error::OutOfMemory, "memory"),
+        (Error::Read, "read"),
+        (Error::Write, "write"),
+    ] {
+        assert!(std::format!("{error}").contains(word), "{error:?}");
+    }
+}

@@ -120,3 +120,20 @@ impl KeyChoice {
         stretch.mean_match_len() < HARMLESS_MATCH_LEN && size_percent > tolerated_percent
     }
 }
+
+#[test]
+fn a_key_of_six_bytes_stays_only_while_it_pays() {
+    let stretch = |percent: usize, matches: usize| Yield { input: 25_600, output: 256 * percent, matches };
+    let key_after = |second: Yield| {
+        let mut key = KeyChoice { wait: 0, ..KeyChoice::for_stream() };
+        key.review(stretch(60, 3000), false);
+        assert_eq!(key.len(), 6);
+        // The first review after a change is sat out.
+        (0..2).for_each(|_| key.review(second, false));
+        (key.len(), key.wait)
+    };
+    assert_eq!(key_after(stretch(62, 2400)), (6, 0));
+    assert_eq!(key_after(stretch(62, 2800)), (5, RETRY_AFTER), "larger, with hardly fewer matches");
+    assert_eq!(key_after(stretch(64, 2400)), (5, RETRY_AFTER), "much larger");
+    assert_eq!(key_after(stretch(95, 300)), (5, 1), "no longer text");
+}

@@ -270,3 +270,18 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 }
+
+#[test]
+fn drops_a_match_that_could_only_start_too_near_the_end() {
+    let bytes = [0; 100];
+    let view = crate::raw::Window::without_history(bytes[..].into()).view(100, 0);
+    let last_start = view.end() - LAST_MATCH_MARGIN;
+    for (anchor, nodes) in [(last_start, 1), (last_start + 1, 0)] {
+        let mut storage = [MaybeUninit::uninit(); ROOT + 4];
+        let mut parser = Parser::new(&mut storage, &view, false);
+        parser.restart(anchor);
+        // SAFETY: the storage has room.
+        unsafe { parser.offer::<true>(Match { start: 150, end: view.end(), offset: 1 }) };
+        assert_eq!(parser.top - ROOT, nodes);
+    }
+}

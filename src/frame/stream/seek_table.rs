@@ -113,3 +113,8 @@ impl Builder {
         self.bytes
     }
 }
+
+#[test]
+fn a_table_refuses_more_frames_than_readers_take() {
+    assert_eq!(Builder::new().unwrap().reserve(MAX_FRAMES + 1), Err(Error::InputTooLarge));
+}
