@@ -1,7 +1,7 @@
-//! Gives the shared library the identity of liblz4, and says whether the target has a vector path.
+//! Gives the shared library the identity of liblz4, and tells the code which interface and vector path it has.
 
 use std::path::PathBuf;
-use std::{env, fs};
+use std::{env, fs, process};
 
 fn target(key: &str) -> String {
     env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default()
@@ -9,6 +9,23 @@ fn target(key: &str) -> String {
 
 fn link_argument(argument: &str) {
     println!("cargo::rustc-cdylib-link-arg={argument}");
+}
+
+/// Returns the version of liblz4 that the library stands in for.
+fn choose_interface() -> &'static str {
+    println!("cargo::rerun-if-env-changed=LZ4_INTERFACE");
+    println!("cargo::rustc-check-cfg=cfg(interface_1_11)");
+    match env::var_os("LZ4_INTERFACE").unwrap_or_default().to_string_lossy().as_ref() {
+        "" | "1.10" => "1.10.0",
+        "1.11" => {
+            println!("cargo::rustc-cfg=interface_1_11");
+            "1.11.1"
+        }
+        other => {
+            eprintln!("LZ4_INTERFACE is {other}, and must be 1.10 or 1.11");
+            process::exit(1)
+        }
+    }
 }
 
 fn name_elf_library() {
@@ -25,11 +42,11 @@ fn name_elf_library() {
     }
 }
 
-fn name_apple_library() {
+fn name_apple_library(version: &str) {
     println!("cargo::rerun-if-env-changed=LZ4_INSTALL_NAME_DIR");
     let folder = env::var("LZ4_INSTALL_NAME_DIR").unwrap_or("@rpath".into());
     link_argument(&format!("-Wl,-install_name,{folder}/liblz4.1.dylib"));
-    link_argument("-Wl,-compatibility_version,1,-current_version,1.10.0");
+    link_argument(&format!("-Wl,-compatibility_version,1,-current_version,{version}"));
 }
 
 /// Cargo calls the file lz4.dll. This name is the one that programs record and look for.
@@ -43,8 +60,9 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     // For the tests that compile C.
     println!("cargo::rustc-env=TARGET={}", env::var("TARGET").unwrap());
+    let version = choose_interface();
     match (target("VENDOR").as_str(), target("FAMILY").as_str()) {
-        ("apple", _) => name_apple_library(),
+        ("apple", _) => name_apple_library(version),
         (_, "unix") => name_elf_library(),
         (_, "windows") if target("ENV") == "gnu" => name_mingw_library(),
         _ => {}
