@@ -4,7 +4,7 @@
 //! is two to three cycles longer.
 
 use core::arch::asm;
-use core::arch::x86_64::{__m128i, _mm_set1_epi32};
+use core::arch::x86_64::{__m128i, __m256i, _mm_set1_epi32};
 use core::mem::{offset_of, transmute};
 
 use super::{REPEAT_SHUFFLES, Seam};
@@ -33,6 +33,8 @@ impl Lane {
         digest: &mut Digest,
     ) {
         let seam = Seam::of(self);
+        // Only an output of this type, and no bare clobber, makes the compiler clear the upper halves afterwards.
+        let _dirty: __m256i;
         macro_rules! run {
             ($($operands:tt)*) => {
                 asm!(
@@ -62,7 +64,7 @@ impl Lane {
                     OUTPUT_MARGIN = const OUTPUT_MARGIN,
                     SHUFFLES = sym REPEAT_SHUFFLES,
                     $($operands)*
-                    out("ymm0") _,
+                    out("ymm0") _dirty,
                     out("ymm1") _,
                     options(nostack),
                 )

@@ -1,6 +1,7 @@
 //! The dense loop.
 
 use core::arch::asm;
+use core::arch::x86_64::_mm256_zeroupper;
 use core::mem::offset_of;
 
 use crate::block::fast::hashes::{GROUP, Hashes};
@@ -108,6 +109,8 @@ impl Search<'_, SingleTable> {
                 OFFSET = const offset_of!(Frame, offset),
                 options(nostack),
             );
+            // The compiler does not see that the loop leaves the upper halves in use.
+            _mm256_zeroupper();
         }
         self.matches = frame.matches;
         (from != usize::MAX).then_some(from)
