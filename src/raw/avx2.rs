@@ -5,9 +5,7 @@ use core::ffi::CStr;
 
 use super::hash::HEAD_FACTOR;
 use super::stripes::{self, Lanes, Stripe, WORD_FACTOR, mix_product};
-use super::{Isa, KeyHash};
-
-cpufeatures::new!(features, "avx2", "bmi1", "bmi2", "lzcnt");
+use super::{Isa, KeyHash, cpuid};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Vector(());
@@ -15,7 +13,7 @@ pub(crate) struct Vector(());
 impl Vector {
     #[inline(always)]
     pub(crate) fn detect() -> Option<Self> {
-        features::get().then_some(Self(()))
+        cpuid::has_avx2_and_bmi().then_some(Self(()))
     }
 }
 

@@ -1,6 +1,8 @@
 //! Small types whose invariants make the hot loops sound.
 
 mod cpu;
+#[cfg(avx2_path)]
+mod cpuid;
 mod hash;
 pub(crate) mod period;
 mod portable;
