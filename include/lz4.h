@@ -165,10 +165,14 @@ LZ4LIB_API int LZ4_compress_destSize(const char *src, char *dst, int *srcSizePtr
 /**
  * Decodes the block of exactly `compressedSize` bytes at `src`. It does not allocate.
  *
- * Returns the decoded size, or a negative number if an argument is invalid, the block is
- * malformed, or it decodes to more than `dstCapacity`. Whatever the block holds, nothing outside
- * the two buffers is read or written. Any of `dst` may be overwritten, also beyond the size
- * returned.
+ * Returns the decoded size, or
+ *  - -1 if an argument is invalid, or the block is malformed or cut short,
+ *  - -2 if the content does not fit in `dstCapacity`,
+ *  - -3 if a match starts before the history, as when a dictionary is missing.
+ *
+ * Damage can look like any of the three, and liblz4 before 1.11 gives other negative numbers.
+ * Whatever the block holds, nothing outside the two buffers is read or written. Any of `dst` may
+ * be overwritten, also beyond the size returned.
  */
 LZ4LIB_API int LZ4_decompress_safe(const char *src, char *dst, int compressedSize, int dstCapacity);
 
@@ -176,9 +180,9 @@ LZ4LIB_API int LZ4_decompress_safe(const char *src, char *dst, int compressedSiz
  * Decodes the front of a block: at most `targetOutputSize` bytes, and at most `dstCapacity`.
  * Nothing past the smaller of the two is written.
  *
- * Returns the decoded size, which is less if the input ends first, or a negative number if an
- * argument is invalid or the block is malformed. `srcSize` may be more than the block's size
- * only if the target is no more than its decoded size.
+ * Returns the decoded size, which is less if the input ends first, or -1 or -3 as for
+ * LZ4_decompress_safe(). `srcSize` may be more than the block's size only if the target is no
+ * more than its decoded size.
  */
 LZ4LIB_API
 int LZ4_decompress_safe_partial(const char *src,
@@ -419,8 +423,8 @@ int LZ4_compress_limitedOutput_continue(LZ4_stream_t *stream,
                                         int dstCapacity);
 
 /**
- * Decodes a block to exactly `originalSize` bytes, and returns the block's size or a negative
- * number. Writes and offsets are checked, and nothing past a valid block is read. But a malformed
+ * Decodes a block to exactly `originalSize` bytes, and returns the block's size or -1.
+ * Writes and offsets are checked, and nothing past a valid block is read. But a malformed
  * one can make it read up to LZ4_COMPRESSBOUND(originalSize) bytes: it is for trusted data only.
  */
 LZ4LIB_API

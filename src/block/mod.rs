@@ -7,7 +7,7 @@ pub(crate) mod high;
 mod measure;
 mod writer;
 
-pub(crate) use decode::{Corrupt, Extent, History, decode, decode_and_hash};
+pub(crate) use decode::{Extent, Fault, History, decode, decode_and_hash};
 pub(crate) use format::{MAX_INPUT, WINDOW, bound};
 pub(crate) use measure::{Breach, Rule, measure};
 pub(crate) use writer::Overflow;

@@ -165,6 +165,29 @@ fn a_block_that_ends_too_soon_after_long_literals_is_refused_by_every_loop() {
 }
 
 #[test]
+fn a_negative_result_tells_damage_from_little_room_and_from_a_missing_dictionary() {
+    let content = sample(Kind::Words, 9000);
+    let (dictionary, mut room) = (sample(Kind::Noise, 100), vec![0; 10_000]);
+    let (plain, mut state) = (reference().compress(1, &content), State::new());
+    reference().load_dictionary(state.handle(), 3, &dictionary);
+    let primed = reference().compress_next(state.handle(), 3, &[&content[..], &dictionary].concat(), 10_000).unwrap();
+    let dst = room.as_mut_ptr();
+    each_build(|api| unsafe {
+        let safe = |block: &[u8], room| (api.LZ4_decompress_safe)(block.as_ptr(), dst, block.len() as i32, room);
+        let partial =
+            |block: &[u8]| (api.LZ4_decompress_safe_partial)(block.as_ptr(), dst, block.len() as i32, 9100, 9100);
+        assert!((0..9000).all(|room| safe(&plain, room) == -2));
+        assert_eq!([safe(&primed, 9100), partial(&primed)], [-3; 2]);
+        assert_eq!([safe(&plain[..plain.len() - 1], 9000), safe(&[], 9000), safe(&plain, -1)], [-1; 3]);
+        assert_eq!(safe(b"\x14a\0\0\x50abcde", 100), -1);
+        assert_eq!(
+            [(&plain, 8990), (&primed, 9100)].map(|(block, len)| (api.LZ4_decompress_fast)(block.as_ptr(), dst, len)),
+            [-1; 2]
+        );
+    });
+}
+
+#[test]
 fn the_old_streams_slide_back_to_the_start_of_their_buffer() {
     let mut buffer = sample(Kind::Words, 200_000);
     let (start, mut block) = (buffer.as_mut_ptr(), vec![0; 110_000]);

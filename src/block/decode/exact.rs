@@ -2,17 +2,18 @@
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
-use super::{Cursor, Extent};
+use super::tight::INPUT_AFTER_LITERALS;
+use super::{Cursor, Extent, Fault};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH};
 use crate::raw::word::{copy_exact, load64};
 
 impl Cursor<'_> {
-    /// Decodes the next sequence and says whether it was the last. `None` is an error.
+    /// Decodes the next sequence and says whether it was the last.
     #[inline(always)]
-    pub(super) fn exact_sequence(&mut self, is_first: bool) -> Option<ControlFlow<()>> {
+    pub(super) fn exact_sequence(&mut self, is_first: bool) -> Result<ControlFlow<()>, Fault> {
         let extent = self.extent;
         if extent == Extent::Partial && self.room() == 0 {
-            return Some(Break(()));
+            return Ok(Break(()));
         }
         let token = self.byte()?;
         // liblz4 does not enforce the end-of-block rules on a short sequence with this much around
@@ -22,7 +23,7 @@ impl Cursor<'_> {
         let literal_len = self.length(token >> 4, extent)?;
         let available = literal_len.min(self.unread()).min(self.room());
         if available < literal_len && extent != Extent::Partial {
-            return None;
+            return Err(self.shortage(literal_len));
         }
         // SAFETY: so many bytes are unread, and have room.
         unsafe { self.append(self.at, available) };
@@ -33,11 +34,11 @@ impl Cursor<'_> {
             Extent::FillsOutput | Extent::Unsized => self.room() == 0,
         };
         if is_last {
-            return Some(Break(()));
+            return Ok(Break(()));
         }
-        let leaves_an_ending = self.room() >= LAST_MATCH_MARGIN && self.unread() >= 2 + 1 + LAST_LITERALS;
+        let leaves_an_ending = self.room() >= LAST_MATCH_MARGIN && self.unread() >= INPUT_AFTER_LITERALS;
         if !(leaves_an_ending || excused || extent == Extent::Partial) {
-            return None;
+            return Err(self.shortage(INPUT_AFTER_LITERALS));
         }
 
         let offset = self.byte()? | self.byte()? << 8;
@@ -45,23 +46,29 @@ impl Cursor<'_> {
         if extent == Extent::Partial {
             len = len.min(self.room());
         } else if len + LAST_LITERALS > self.room() && !(excused && token & 15 < EXTENDED) {
-            return None;
+            return Err(Fault::NoRoom);
         }
         self.copy_match(offset, len)?;
-        Some(Continue(()))
+        Ok(Continue(()))
+    }
+
+    /// Blames the room only if the input has the `needed` bytes, since more room would not mend a cut block.
+    #[inline(always)]
+    fn shortage(&self, needed: usize) -> Fault {
+        if self.unread() < needed { Fault::Malformed } else { Fault::NoRoom }
     }
 
     #[inline(always)]
-    fn byte(&mut self) -> Option<usize> {
+    fn byte(&mut self) -> Result<usize, Fault> {
         // SAFETY: it is before the input's end.
-        let byte = (self.unread() > 0).then(|| unsafe { *self.at })?;
+        let byte = (self.unread() > 0).then(|| unsafe { *self.at }).ok_or(Fault::Malformed)?;
         self.at = self.at.wrapping_add(1);
-        Some(byte.into())
+        Ok(byte.into())
     }
 
     /// The length that starts with a token's `field`. It saturates far above any output's size.
     #[inline(always)]
-    fn length(&mut self, field: usize, extent: Extent) -> Option<usize> {
+    fn length(&mut self, field: usize, extent: Extent) -> Result<usize, Fault> {
         let mut len = field;
         let mut more = field == EXTENDED;
         while more {
@@ -74,7 +81,7 @@ impl Cursor<'_> {
                 len = (len + 8 * 255).min(isize::MAX as usize);
             }
         }
-        Some(len)
+        Ok(len)
     }
 
     /// # Safety
@@ -88,10 +95,10 @@ impl Cursor<'_> {
     }
 
     #[inline(always)]
-    fn copy_match(&mut self, offset: usize, mut len: usize) -> Option<()> {
+    fn copy_match(&mut self, offset: usize, mut len: usize) -> Result<(), Fault> {
         assert!(len <= self.room());
         if offset == 0 || offset > self.written() + self.external.len() {
-            return None;
+            return Err(if offset == 0 { Fault::Malformed } else { Fault::NoHistory });
         }
         if offset > self.written() {
             let part = self.external.last(offset - self.written()).first(len);
@@ -103,7 +110,7 @@ impl Cursor<'_> {
             // SAFETY: a byte has been written, and `len` has room.
             unsafe { self.to.write_bytes(*self.to.sub(1), len) };
             self.to = self.to.wrapping_add(len);
-            return Some(());
+            return Ok(());
         }
         // What has been copied is source too, so a short period doubles with each round.
         let mut span = offset;
@@ -114,6 +121,6 @@ impl Cursor<'_> {
             len -= step;
             span += step;
         }
-        Some(())
+        Ok(())
     }
 }

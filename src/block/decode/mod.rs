@@ -33,11 +33,14 @@ const WIDE_FROM_WITH_LONG_LITERALS: usize = 640;
 /// A lane stops short of its limit, so that lies this far past the end of a stretch.
 const STRETCH_MARGIN: usize = 1 << 10;
 
-/// The block is malformed, or decodes to more than the output has room for.
+/// Why a block does not decode. Damage can look like any of these.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Corrupt {
-    /// How far into the block that became clear.
-    pub(crate) at: usize,
+pub(crate) enum Fault {
+    Malformed,
+    /// The content does not fit the output.
+    NoRoom,
+    /// A match starts before the history.
+    NoHistory,
 }
 
 /// What a block's matches may refer to, in stream order.
@@ -74,7 +77,7 @@ impl Extent {
 
 /// Appends the decoded block to `output`, and returns how much of `input` that took.
 #[inline(always)]
-pub(crate) fn decode(input: Input, output: &mut Output, history: History, extent: Extent) -> Result<usize, Corrupt> {
+pub(crate) fn decode(input: Input, output: &mut Output, history: History, extent: Extent) -> Result<usize, Fault> {
     decode_with(input, output, history, extent, None)
 }
 
@@ -86,7 +89,7 @@ pub(crate) fn decode_and_hash(
     output: &mut Output,
     history: History,
     lanes: Option<&mut Lanes>,
-) -> Result<usize, Corrupt> {
+) -> Result<usize, Fault> {
     let start = output.cursor();
     let mut digest = Digest { lanes: lanes.as_deref().copied().unwrap_or_default(), next: start };
     decode_with(input, output, history, Extent::Whole, lanes.is_some().then_some(&mut digest))?;
@@ -103,7 +106,7 @@ fn decode_with(
     history: History,
     extent: Extent,
     digest: Option<&mut Digest>,
-) -> Result<usize, Corrupt> {
+) -> Result<usize, Fault> {
     assert!(history.prefix_len <= output.len());
     let start = output.cursor();
     let mut cursor = Cursor {
@@ -116,9 +119,7 @@ fn decode_with(
         extent,
         digest: digest.map(NonNull::from),
     };
-    if cursor.block().is_none() {
-        return Err(Corrupt { at: cursor.at.addr() - input.start().addr() });
-    }
+    cursor.block()?;
     // SAFETY: the cursor has written every byte up to `to`.
     unsafe { output.advance(cursor.to.addr() - start.addr()) };
     Ok(cursor.at.addr() - input.start().addr())
@@ -140,22 +141,22 @@ struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
-    /// Decodes the block that starts here. `None` is an error.
+    /// Decodes the block that starts here.
     #[inline(always)]
-    fn block(&mut self) -> Option<()> {
+    fn block(&mut self) -> Result<(), Fault> {
         let block = self.at;
         if self.only_literals().is_some() {
-            return Some(());
+            return Ok(());
         }
         if self.suits_tight_step() && self.has_output_to_itself() && self.run_tight(self.output_end).is_some() {
-            return Some(());
+            return Ok(());
         }
         self.apart(|cursor| cursor.stretches(block))
     }
 
     /// Lets `work` move a copy, so that a call in it does not force this cursor into memory.
     #[inline(always)]
-    fn apart(&mut self, work: impl FnOnce(&mut Self) -> Option<()>) -> Option<()> {
+    fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let mut copy = *self;
         let outcome = work(&mut copy);
         (self.at, self.to) = (copy.at, copy.to);
@@ -164,7 +165,7 @@ impl Cursor<'_> {
 
     /// Decodes the rest of `block`, with an exact step wherever a lane stops.
     #[inline(never)]
-    fn stretches(&mut self, block: *const u8) -> Option<()> {
+    fn stretches(&mut self, block: *const u8) -> Result<(), Fault> {
         let (mut shape, mut next_survey) = (Shape::Short, self.at);
         loop {
             // Both obstacles only recede, so the limit holds for the whole turn.
@@ -182,11 +183,11 @@ impl Cursor<'_> {
                 false => self.run_lane(limits, shape, !self.external.is_empty() && self.written() < MAX_OFFSET),
             };
             if outcome.is_some() {
-                return Some(());
+                return Ok(());
             }
             match self.exact_sequence(self.at == block)? {
                 Continue(()) => {}
-                Break(()) => return Some(()),
+                Break(()) => return Ok(()),
             }
         }
     }

@@ -4,31 +4,29 @@ use core::ffi::{c_char, c_int};
 
 use super::segment::Segment;
 use super::state::LZ4_streamDecode_t;
-use crate::block::{self, Corrupt, Extent, History, WINDOW};
+use crate::block::{self, Extent, Fault, History, WINDOW};
 use crate::ffi::buffers;
 use crate::raw::Output;
 
-/// How much was read and how much written.
+/// How much was read and how much written. Both fit an `int`.
 #[derive(Clone, Copy)]
-pub(super) struct Decoded(Result<(usize, usize), Corrupt>);
+pub(super) struct Decoded(Result<(usize, usize), Fault>);
 
 impl Decoded {
-    const INVALID: Self = Self(Err(Corrupt { at: 0 }));
+    const INVALID: Self = Self(Err(Fault::Malformed));
 
-    fn code(self, pick: impl FnOnce((usize, usize)) -> usize) -> c_int {
-        match self.0 {
-            // Neither is more than a size that the caller gave as an `int`.
-            Ok(sizes) => pick(sizes) as c_int,
-            Err(Corrupt { at }) => !c_int::try_from(at).unwrap_or(c_int::MAX),
-        }
-    }
-
+    /// The result of the functions that are not told the block's size, and so cannot tell the faults apart.
     pub(super) fn read(self) -> c_int {
-        self.code(|(read, _)| read)
+        self.0.map_or(-1, |(read, _)| read as c_int)
     }
 
     pub(super) fn written(self) -> c_int {
-        self.code(|(_, written)| written)
+        match self.0 {
+            Ok((_, written)) => written as c_int,
+            Err(Fault::Malformed) => -1,
+            Err(Fault::NoRoom) => -2,
+            Err(Fault::NoHistory) => -3,
+        }
     }
 }
 

@@ -101,8 +101,8 @@ unsafe extern "C" fn LZ4_compress_limitedOutput_continue(
     unsafe { LZ4_compress_fast_continue(stream, src, dst, srcSize, dstCapacity, 1) }
 }
 
-/// Decodes a block to exactly `originalSize` bytes, and returns the block's size or a negative
-/// number. Writes and offsets are checked, and nothing past a valid block is read. But a malformed
+/// Decodes a block to exactly `originalSize` bytes, and returns the block's size or -1.
+/// Writes and offsets are checked, and nothing past a valid block is read. But a malformed
 /// one can make it read up to LZ4_COMPRESSBOUND(originalSize) bytes: it is for trusted data only.
 #[deprecated(note = "use LZ4_decompress_safe_partial() instead")]
 #[unsafe(no_mangle)]

@@ -109,10 +109,14 @@ unsafe extern "C" fn LZ4_compress_destSize(
 
 /// Decodes the block of exactly `compressedSize` bytes at `src`. It does not allocate.
 ///
-/// Returns the decoded size, or a negative number if an argument is invalid, the block is
-/// malformed, or it decodes to more than `dstCapacity`. Whatever the block holds, nothing outside
-/// the two buffers is read or written. Any of `dst` may be overwritten, also beyond the size
-/// returned.
+/// Returns the decoded size, or
+///  - -1 if an argument is invalid, or the block is malformed or cut short,
+///  - -2 if the content does not fit in `dstCapacity`,
+///  - -3 if a match starts before the history, as when a dictionary is missing.
+///
+/// Damage can look like any of the three, and liblz4 before 1.11 gives other negative numbers.
+/// Whatever the block holds, nothing outside the two buffers is read or written. Any of `dst` may
+/// be overwritten, also beyond the size returned.
 #[unsafe(no_mangle)]
 pub(super) unsafe extern "C" fn LZ4_decompress_safe(
     src: *const c_char,
@@ -127,9 +131,9 @@ pub(super) unsafe extern "C" fn LZ4_decompress_safe(
 /// Decodes the front of a block: at most `targetOutputSize` bytes, and at most `dstCapacity`.
 /// Nothing past the smaller of the two is written.
 ///
-/// Returns the decoded size, which is less if the input ends first, or a negative number if an
-/// argument is invalid or the block is malformed. `srcSize` may be more than the block's size
-/// only if the target is no more than its decoded size.
+/// Returns the decoded size, which is less if the input ends first, or -1 or -3 as for
+/// LZ4_decompress_safe(). `srcSize` may be more than the block's size only if the target is no
+/// more than its decoded size.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_decompress_safe_partial(
     src: *const c_char,

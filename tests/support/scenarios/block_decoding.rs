@@ -40,7 +40,7 @@ struct Call<'a> {
 
 impl Call<'_> {
     /// `fast` is for the functions that take no input size, and returns the size that they read.
-    fn decode(&self, api: &Api, filler: u8, fast: bool) -> Option<(usize, Vec<u8>)> {
+    fn decode(&self, api: &Api, filler: u8, fast: bool) -> Result<(usize, Vec<u8>), i32> {
         let prefix_len = if self.is_prefix { self.history.len() } else { 0 };
         let mut buffer = Guarded::new(prefix_len + self.capacity, self.at_end);
         buffer.fill(filler);
@@ -68,8 +68,8 @@ impl Call<'_> {
             }
         };
         assert!(buffer[..prefix_len] == self.history[..prefix_len]);
-        let result = usize::try_from(result).ok()?;
-        Some((result, buffer[prefix_len..][..if fast { self.capacity } else { result }].to_vec()))
+        let result = usize::try_from(result).map_err(|_| result)?;
+        Ok((result, buffer[prefix_len..][..if fast { self.capacity } else { result }].to_vec()))
     }
 }
 
@@ -101,7 +101,13 @@ pub(super) fn run(libraries: &Libraries, choices: &mut Choices) {
 
     let ours = libraries.agreed(|api| call.decode(api, 0, false));
     assert!(ours == libraries.agreed(|api| call.decode(api, 0xFF, false)), "the old contents show");
-    let (theirs, whole) = (call.decode(&libraries.reference, 0, false), model::decode(&block, &history));
+    let (theirs, whole) = (call.decode(&libraries.reference, 0, false).ok(), model::decode(&block, &history));
+    if let Err(code) = ours {
+        assert!(matches!((code, call.is_partial), (-1 | -3, _) | (-2, false)), "the result is {code}");
+        let lacks_room = whole.as_ref().is_some_and(|whole| whole.len() > call.capacity);
+        assert!(code == -2 || !(lacks_room && model::keeps_end_rules(&block)), "too little room gives {code}");
+    }
+    let ours = ours.ok();
     if theirs.is_some() && !model::has_offset_zero(&block) {
         assert!(ours == theirs, "the reference decodes this");
     }
@@ -114,6 +120,6 @@ pub(super) fn run(libraries: &Libraries, choices: &mut Choices) {
     assert!(call.is_partial || ours.is_none() || theirs.is_some() || !model::keeps_end_rules(&block));
 
     if let Some(whole) = whole.filter(|whole| whole.len() == call.capacity && model::keeps_end_rules(&block)) {
-        assert!(libraries.agreed(|api| call.decode(api, 0, true)) == Some((block.len(), whole)));
+        assert!(libraries.agreed(|api| call.decode(api, 0, true)) == Ok((block.len(), whole)));
     }
 }
