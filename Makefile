@@ -4,9 +4,28 @@ CARGO ?= cargo
 RUSTC ?= rustc
 FILE  ?= README.md
 # A Rust target triple, to cross-compile.
-RUST_TARGET  ?=
+RUST_TARGET  ?= $(filter-out host-tuple,$(CARGO_BUILD_TARGET))
 BUILD_SHARED ?= yes
 BUILD_STATIC ?= yes
+# It would move what the tests build to another folder.
+unexport CARGO_BUILD_TARGET
+
+# The release of liblz4 that the library stands in for, which names the files.
+ifeq ($(or $(LZ4_INTERFACE),1.10),1.10)
+  VERSION := 1.10.0
+else ifneq ($(LZ4_INTERFACE),1.11)
+  $(error LZ4_INTERFACE is $(LZ4_INTERFACE), and must be 1.10 or 1.11)
+else ifneq ($(filter test test-libraries test-long test-cross headers,$(MAKECMDGOALS)),)
+  $(error make $(MAKECMDGOALS) chooses the interfaces itself: leave out LZ4_INTERFACE)
+else
+  VERSION := 1.11.1
+endif
+
+ifneq ($(findstring memory,$(filter -fsanitize=%,$(CFLAGS))),)
+  ifeq ($(findstring sanitizer=memory,$(RUSTFLAGS)),)
+    $(warning CFLAGS do not instrument liblz4-rs, so MemorySanitizer will make false reports: see docs/installing.md)
+  endif
+endif
 
 STRICT := -O2 -Wall -Wextra -Werror
 
@@ -19,8 +38,9 @@ DRIVER    := $(OUT)/driver$(if $(filter Windows_NT,$(OS)),.exe)
 
 # Cargo takes the name of a linker, and no options with it.
 LINKER := $(if $(filter command,$(origin CC)),$(if $(word 2,$(CC)),,$(CC)))
-# Leaves the libraries in $(OUT)/lib.
-build_libraries = "$(DRIVER)" "$(OUT)/lib" RUST_TARGET="$(RUST_TARGET)" BUILD_SHARED="$(BUILD_SHARED)" LINKER="$(LINKER)"
+# Leaves the libraries in $(OUT)/lib, and their headers in $(OUT)/include.
+build_libraries = "$(DRIVER)" "$(OUT)/lib" HEADER_FOLDER="$(OUT)/include" RUST_TARGET="$(RUST_TARGET)" \
+    BUILD_SHARED="$(BUILD_SHARED)" LINKER="$(LINKER)"
 
 .PHONY: all driver install uninstall dist demo headers reference test-libraries test test-long test-clients test-cross \
         test-deb bench fuzz deb clean
@@ -40,7 +60,7 @@ dist:
 	build/scripts/dist "$(OUT)/dist"
 
 demo: all
-	$(CC) $(STRICT) -Iinclude examples/roundtrip.c -L"$(OUT)/lib" -Wl,-rpath,"$(OUT)/lib" -llz4 -ldl -o "$(OUT)/roundtrip"
+	$(CC) $(STRICT) -I"$(OUT)/include" examples/roundtrip.c -L"$(OUT)/lib" -Wl,-rpath,"$(OUT)/lib" -llz4 -ldl -o "$(OUT)/roundtrip"
 	"$(OUT)/roundtrip" "$(FILE)"
 
 headers:
@@ -51,14 +71,14 @@ build_reference = [ -f "$(REFERENCE)/liblz4.so.1" ] || $(CARGO) test --locked --
 reference:
 	@$(build_reference)
 
-# The release build, and both CPU paths with all assertions left in. Each takes one core, so the reference and the
-# tests compile beside them.
+# The release build, and with all assertions left in, both CPU paths and the other interface. Each takes one core, so
+# they compile in two rows.
+build_checked = $(CARGO) build --profile checked --locked
 test-libraries: driver
-	{ $(build_reference); } && $(CARGO) test --locked --no-run & tests=$$!; \
-	$(build_libraries) && \
-	$(CARGO) build --profile checked --locked && \
-	$(CARGO) build --profile checked --locked --features portable --target-dir "$(OUT)/portable"; \
-	status=$$?; wait $$tests && exit $$status
+	{ { $(build_reference); } && $(CARGO) test --locked --no-run && \
+	    LZ4_INTERFACE=1.11 $(build_checked) --target-dir "$(OUT)/interface-1.11"; } & row=$$!; \
+	$(build_libraries) && $(build_checked) && $(build_checked) --features portable --target-dir "$(OUT)/portable"; \
+	status=$$?; wait $$row && exit $$status
 
 test: test-libraries
 	$(CARGO) test --locked
@@ -78,10 +98,10 @@ test-deb: deb
 	ctests/debian-swap
 
 # CORPUS=files or folders, CASES=c1,d9,..., FEATURES=portable, CHART=file.svg, SIZE_CHART=file.svg
-bench: reference
-	$(CARGO) build --release --locked --features "$(FEATURES)" --target-dir "$(OUT)/bench"
+bench: driver reference
+	"$(DRIVER)" "$(OUT)/bench/lib" CARGO_TARGET_DIR="$(OUT)/bench" LZ4_FEATURES="$(FEATURES)"
 	CASES="$(CASES)" CHART="$(CHART)" SIZE_CHART="$(SIZE_CHART)" $(CARGO) bench --locked --bench versus -- \
-	    "$(REFERENCE)/liblz4.so.1" "$(OUT)/bench/release/liblz4.so" $(CORPUS)
+	    "$(REFERENCE)/liblz4.so.1" "$(OUT)/bench/lib/liblz4.so" $(CORPUS)
 
 # TARGETS=names from docs/safety.md, SECONDS_EACH=600, FEATURES=portable, SANITIZER=address
 fuzz: reference

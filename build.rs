@@ -1,10 +1,15 @@
 //! Gives the shared library the identity of liblz4, and tells the code which interface and vector path it has.
 
 use std::path::PathBuf;
+use std::process::Command;
 use std::{env, fs, process};
 
 fn target(key: &str) -> String {
     env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default()
+}
+
+fn out_dir() -> PathBuf {
+    env::var_os("OUT_DIR").unwrap().into()
 }
 
 fn link_argument(argument: &str) {
@@ -36,8 +41,30 @@ fn name_elf_library() {
     if target("ENV") == "musl" {
         link_argument("-lc");
     }
-    // Every return goes to where its call came from, which stable Rust keeps but does not state.
-    if target("ARCH") == "x86_64" && target("OS") == "linux" {
+}
+
+fn rust_flags() -> Vec<String> {
+    env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default().split_terminator('\x1F').map(String::from).collect()
+}
+
+/// Only rustc knows which linker the flags and its defaults come to, so it links an empty library.
+fn linker_refuses(keyword: &str) -> bool {
+    let mut rustc = Command::new(env::var_os("RUSTC").unwrap());
+    rustc.args(["-", "--crate-type=cdylib", "--target", &env::var("TARGET").unwrap(), "--out-dir"]).arg(out_dir());
+    rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}"))).args(rust_flags());
+    let complaint = rustc.arg(format!("-Clink-arg=-Wl,-z,{keyword}")).output().unwrap().stderr;
+    String::from_utf8_lossy(&complaint).contains(&format!("{keyword}: unknown"))
+}
+
+fn mark_for_shadow_stacks() {
+    // With this flag, the compiler writes a note of its own.
+    if target("POINTER_WIDTH") == "64" && !rust_flags().iter().any(|flag| flag.contains("cf-protection")) {
+        println!("cargo::rustc-cfg=shadow_stack_note");
+    }
+    // The note is not enough for the shared object, since start files may lack it. gold cannot overrule them.
+    if linker_refuses("shstk") {
+        println!("cargo::warning=this linker cannot mark the shared library for shadow stacks");
+    } else {
         link_argument("-Wl,-z,shstk");
     }
 }
@@ -51,7 +78,7 @@ fn name_apple_library(version: &str) {
 
 /// Cargo calls the file lz4.dll. This name is the one that programs record and look for.
 fn name_mingw_library() {
-    let definitions = PathBuf::from(env::var_os("OUT_DIR").unwrap()).join("name.def");
+    let definitions = out_dir().join("name.def");
     fs::write(&definitions, "LIBRARY liblz4.dll\n").unwrap();
     link_argument(definitions.to_str().unwrap());
 }
@@ -66,6 +93,11 @@ fn main() {
         (_, "unix") => name_elf_library(),
         (_, "windows") if target("ENV") == "gnu" => name_mingw_library(),
         _ => {}
+    }
+
+    println!("cargo::rustc-check-cfg=cfg(shadow_stack_note)");
+    if target("ARCH") == "x86_64" && target("OS") == "linux" {
+        mark_for_shadow_stacks();
     }
 
     println!("cargo::rustc-check-cfg=cfg(vector_path, avx2_path)");

@@ -1,7 +1,5 @@
 # `make install` and `make uninstall`. The folders have liblz4's names, and each in two spellings.
 
-# The version of the liblz4 interface, which names the files.
-VERSION := 1.10.0
 HEADERS := $(notdir $(wildcard include/*.h))
 
 TARGET_FACTS := $(subst ",,$(shell $(RUSTC) --print cfg $(if $(RUST_TARGET),--target $(RUST_TARGET)) 2>/dev/null))
@@ -82,7 +80,7 @@ endif
 ifeq ($(BUILD_STATIC),yes)
 	install -m 644 "$(OUT)/lib/$(STATIC)" "$(call staged,libdir)"
 endif
-	install -m 644 $(HEADERS:%=include/%) "$(call staged,includedir)"
+	install -m 644 $(HEADERS:%="$(OUT)/include/%") "$(call staged,includedir)"
 	@$(call configure,pkgconfig/liblz4.pc.in,$(call staged,pkgconfigdir))
 	@$(call configure,build/cmake/lz4Config.cmake.in,$(CMAKE_PACKAGE))
 	@$(call configure,build/cmake/lz4ConfigVersion.cmake.in,$(CMAKE_PACKAGE))

@@ -60,10 +60,13 @@ cmake_package_checks_the_pointer_size() {
     grep -F "1.10.0 ($((8 * size))-bit)" refusal
 }
 
-# reuse_build FOLDER: gives a new target folder what Cargo has compiled already, to save the time.
+# reuse_build FOLDER [ORIGINAL]: gives a new target folder what Cargo has compiled already, to save the time.
 reuse_build() {
-    mkdir -p "$1/release"
-    cp -a "$OUT"/release/{.fingerprint,build,deps} "$1/release"
+    local folder
+    for folder in release "$(rustc --print host-tuple)/release"; do
+        mkdir -p "$1/$folder"
+        cp -a "${2:-$OUT}/$folder"/{.fingerprint,build,deps} "$1/$folder"
+    done
 }
 
 listing() { find "$1" -printf '%p %s %T@\n' | sort; }

@@ -28,6 +28,20 @@ libraries_are_marked_for_shadow_stacks() {
     trace_control_flow "$LIB" | grep '^0 of .* returns strayed'
 }
 
+# Of the direct jumps, which are those that LLVM pads. By chance one in eight would touch a boundary.
+jumps_avoid_32_byte_boundaries() {
+    local library
+    [ "$(uname -m)" = x86_64 ] || skip "only x86-64 needs it"
+    "$CC" -shared -Wl,--whole-archive "$LIB/liblz4.a" -Wl,--no-whole-archive -pthread -o from_archive.so
+    for library in "$LIB/liblz4.so.1" from_archive.so; do
+        objdump -d -j .text --insn-width=16 "$library" | awk -F '\t' '
+            function digit(place) { return index("0123456789abcdef", substr($1, length($1) - place, 1)) - 1 }
+            /^[0-9a-f]+ </ { is_ours = /lz4|LZ4/ }
+            is_ours && $3 ~ /^j[a-z]+ +[0-9a-f]+ / { jumps++; bad += digit(2) % 2 * 16 + digit(1) + split($2, bytes, " ") >= 32 }
+            END { print bad " of " jumps " jumps touch a boundary"; exit bad > 0 || jumps < 1000 }'
+    done
+}
+
 # Ceph wants white space after the number, and MariaDB collects every number in the line.
 version_lines_suit_build_scripts() {
     grep -E '^#define[[:blank:]]+LZ4_VERSION_(MAJOR|MINOR|RELEASE)[[:blank:]]+[0-9]+[[:blank:]]+' "$ROOT/include/lz4.h" >lines

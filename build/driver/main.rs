@@ -2,14 +2,13 @@
 //! toolchains expect it. Make, CMake and Meson all compile this with plain `rustc` and run it, so it
 //! uses no crates.
 //!
-//! A setting that is not an argument is taken from the environment. docs/installing.md has
-//! RUST_TARGET, BUILD_SHARED, BUILD_CORE and BRANCH_PROTECTION. SOURCE is the project's root, and
-//! LINKER the C compiler that links for RUST_TARGET.
+//! A setting that is not an argument is taken from the environment. docs/ has RUST_TARGET,
+//! LZ4_INTERFACE, LZ4_FEATURES, BUILD_SHARED, BUILD_CORE and BRANCH_PROTECTION. SOURCE is the
+//! project's root, LINKER the C compiler that links for RUST_TARGET, and HEADER_FOLDER gets the
+//! interface's headers.
 
 mod ar;
 mod elf;
-mod split;
-mod unwind;
 
 use std::error::Error;
 use std::path::{self, Path, PathBuf};
@@ -93,25 +92,45 @@ fn output_of(command: &mut Command) -> Result<String> {
 }
 
 struct Build {
+    source: PathBuf,
     target: String,
+    is_cross: bool,
     platform: Platform,
+    interface: String,
     has_shared: bool,
     has_branch_protection: bool,
+    builds_core: bool,
 }
 
 impl Build {
     fn from_settings() -> Result<Self> {
-        let target = match setting("RUST_TARGET") {
-            Some(target) => target,
-            None => output_of(tool("RUSTC").args(["--print", "host-tuple"]))?,
-        };
-        let platform = Platform::of(target.trim());
+        let named = setting("RUST_TARGET").or(setting("CARGO_BUILD_TARGET")).filter(|target| target != "host-tuple");
+        let host = output_of(tool("RUSTC").args(["--print", "host-tuple"]))?;
+        let target = named.unwrap_or(host.trim().into());
+        let platform = Platform::of(&target);
+        let has_branch_protection = switch("BRANCH_PROTECTION")? == Some(true);
         Ok(Self {
-            target: target.trim().into(),
+            source: setting("SOURCE").unwrap_or(".".into()).into(),
+            is_cross: target != host.trim(),
+            target,
             platform,
+            interface: setting("LZ4_INTERFACE").unwrap_or("1.10".into()),
             has_shared: switch("BUILD_SHARED")? != Some(false) && platform != Platform::Wasm,
-            has_branch_protection: switch("BRANCH_PROTECTION")? == Some(true),
+            has_branch_protection,
+            // Code without landing pads in `core` would void the protection.
+            builds_core: switch("BUILD_CORE")? == Some(true) || has_branch_protection,
         })
+    }
+
+    /// For the last crate alone, where LTO makes all machine code. They leave the user's flags as they are.
+    fn code_flags(&self) -> &[&str] {
+        match self.target.split('-').next() {
+            // Intel's Skylake family does not cache a jump that crosses such a boundary or ends on one.
+            Some("x86_64") => &["-Cllvm-args=-x86-branches-within-32B-boundaries"],
+            // LLVM would put all constants in one section, which ties the decoders to the encoders.
+            Some("powerpc64" | "powerpc64le") => &["-Cllvm-args=-enable-global-merge=false"],
+            _ => &[],
+        }
     }
 
     fn rust_flags(&self) -> Result<Vec<&str>> {
@@ -136,15 +155,17 @@ impl Build {
 
     /// Returns the folder of Cargo's results.
     fn run_cargo(&self) -> Result<PathBuf> {
-        let source = PathBuf::from(setting("SOURCE").unwrap_or(".".into()));
-        let mut results = path::absolute(setting("CARGO_TARGET_DIR").map_or(source.join("target"), PathBuf::from))?;
+        let folder = path::absolute(setting("CARGO_TARGET_DIR").map_or(self.source.join("target"), PathBuf::from))?;
+        let results = folder.join(&self.target);
         let mut cargo = tool("CARGO");
         // Cargo looks for .cargo/config.toml, and so for vendored crates, from its working folder.
-        cargo.current_dir(source);
-        cargo.args(["rustc", "--lib", "--release", "--locked", "--target-dir"]).arg(&results);
+        cargo.current_dir(&self.source);
+        // Without `--target`, Cargo's configuration could send the results elsewhere.
+        cargo.args(["rustc", "--lib", "--release", "--locked", "--target", &self.target, "--target-dir"]).arg(folder);
+        cargo.args(setting("LZ4_FEATURES").map(|features| format!("--features={features}")));
+        cargo.env("LZ4_INTERFACE", &self.interface);
         // The archive alone needs no linker for the target. Natively, one build serves every setting.
-        let is_cross = setting("RUST_TARGET").is_some();
-        if is_cross && !self.has_shared {
+        if (self.is_cross || self.builds_core) && !self.has_shared {
             cargo.args(["--crate-type", "staticlib"]);
         }
         // This makes the library one object, with all of Rust's runtime private to it.
@@ -155,31 +176,21 @@ impl Build {
             cargo.env("RUSTC", rustc);
         }
 
-        // Code without landing pads in `core` would void the protection.
-        let builds_core = switch("BUILD_CORE")? == Some(true) || self.has_branch_protection;
-        if builds_core {
+        if self.builds_core {
             cargo.env("RUSTC_BOOTSTRAP", "1").arg("-Zbuild-std=core");
-        }
-        if builds_core || is_cross {
-            cargo.args(["--target", &self.target]);
-            results.push(&self.target);
         }
         let linker = format!("CARGO_TARGET_{}_LINKER", self.target.to_uppercase().replace(['-', '.'], "_"));
         if let (Some(compiler), None) = (setting("LINKER"), setting(&linker)) {
             cargo.env(linker, compiler);
         }
         let mut flags: Vec<_> = self.rust_flags()?.into_iter().map(String::from).collect();
-        if builds_core && self.platform == Platform::MinGw {
+        if self.builds_core && self.platform == Platform::MinGw {
             flags.push(format!("-Lnative={}", empty_start_files(&results)?.display()));
         }
         if !flags.is_empty() {
             cargo.env("CARGO_ENCODED_RUSTFLAGS", [users_rust_flags(), flags].concat().join("\x1F"));
         }
-        // LLVM would put all constants in one section there, which ties the decoders to the encoders.
-        if self.target.starts_with("powerpc64") {
-            cargo.args(["--", "-Cllvm-args=-enable-global-merge=false"]);
-        }
-        output_of(&mut cargo)?;
+        output_of(cargo.arg("--").args(self.code_flags()))?;
         Ok(results.join("release"))
     }
 
@@ -188,9 +199,20 @@ impl Build {
         if self.platform != Platform::Elf {
             return Ok(archive);
         }
-        let mut objects = ar::objects(&archive).filter_map(elf::Object::parse);
-        let library = objects.find(|object| object.symbols.iter().any(split::is_export));
-        Ok(ar::write(&split::split(&library.ok_or("Cargo's archive has no ELF object with the library")?)))
+        let library = ar::members(&archive).find_map(elf::weaken_exports);
+        let (object, exports) = library.ok_or("Cargo's archive has no ELF object with the library")?;
+        Ok(ar::holding(&object, &exports))
+    }
+
+    /// The headers of 1.11 differ in the version alone, from which the rest follows by `#if`.
+    fn finish_header(&self, header: Vec<u8>) -> Result<Vec<u8>> {
+        let is_1_11 = self.interface == "1.11";
+        let finish = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
+            ["#define", name, "10", ..] if is_1_11 && name.ends_with("_VERSION_MINOR") => line.replacen("10", "11", 1),
+            ["#define", "LZ4_VERSION_RELEASE", "0", ..] if is_1_11 => line.replacen('0', "1", 1),
+            _ => line.into(),
+        };
+        Ok(String::from_utf8(header)?.split_inclusive('\n').map(finish).collect::<String>().into())
     }
 }
 
@@ -247,6 +269,13 @@ fn run() -> Result<()> {
         match files[..index].iter().find(|earlier| earlier.0 == theirs) {
             Some((_, first_name)) => link(&folder.join(ours), first_name)?,
             None => update(&folder.join(ours), &results.join(theirs), Ok)?,
+        }
+    }
+    if let Some(folder) = setting("HEADER_FOLDER").map(PathBuf::from) {
+        fs::create_dir_all(&folder)?;
+        for header in fs::read_dir(build.source.join("include"))? {
+            let header = header?;
+            update(&folder.join(header.file_name()), &header.path(), |text| build.finish_header(text))?;
         }
     }
     Ok(())

@@ -8,6 +8,8 @@ pub(crate) mod period;
 mod portable;
 #[cfg(any(test, not(target_arch = "x86_64")))]
 mod scalar;
+#[cfg(shadow_stack_note)]
+mod shadow_stack;
 mod span;
 #[cfg(target_arch = "x86_64")]
 mod sse2;

@@ -5,6 +5,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{self, Command};
+use std::sync::Once;
 
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -28,8 +29,13 @@ fn ours(profile: &str, features: &str, folder: &Path) -> PathBuf {
     folder.join(profile).join("liblz4.so")
 }
 
+/// The library that `make` ships, which has compiler flags that plain Cargo cannot be given.
 pub(crate) fn release() -> PathBuf {
-    ours("release", "", target_folder())
+    static BUILT: Once = Once::new();
+    let mut make = Command::new("make");
+    make.current_dir(root()).env("CARGO_TARGET_DIR", target_folder()).env_remove("LZ4_INTERFACE");
+    BUILT.call_once(|| drop(run(&mut make)));
+    target_folder().join("lib/liblz4.so")
 }
 
 pub(crate) fn checked() -> PathBuf {
