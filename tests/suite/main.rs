@@ -15,6 +15,7 @@ mod extensions;
 mod file_faults;
 mod files;
 mod frames;
+mod leftovers;
 mod long;
 mod margins;
 mod measuring;

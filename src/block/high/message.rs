@@ -10,7 +10,7 @@ use core::mem::MaybeUninit;
 use super::best::{Best, Latest, Longest};
 use super::chains::{Lookup, Three};
 use super::effort::{Effort, Style};
-use super::padded::{PADDING, padded};
+use super::padded::{PADDING, Padded};
 use super::parse::{Node, Nodes, Parser};
 use super::row::WAYS;
 use super::{FAST_OFFSET, MAX_BACKWARD};
@@ -77,11 +77,11 @@ pub(super) unsafe fn search(
     unsafe {
         let scratch = &mut *memory.as_mut_ptr().cast::<Scratch>();
         scratch.heads[..1 << bits].fill(MaybeUninit::new(0));
-        let bytes = padded(view.block(), &mut scratch.bytes).start().add(PADDING);
+        let copy = Padded::new(view.block(), &mut scratch.bytes);
         let mut search = Search {
             view,
             dictionary_bytes: view.origin_of(view.oldest()),
-            bytes: bytes.wrapping_sub(view.start()),
+            bytes: copy.bytes().start().add(PADDING).wrapping_sub(view.start()),
             dictionary,
             hash: KeyHash::new(MIN_MATCH, bits),
             heads: scratch.heads.as_mut_ptr().cast(),

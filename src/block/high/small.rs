@@ -8,7 +8,7 @@ use core::mem::MaybeUninit;
 
 use super::best::Best;
 use super::effort::Effort;
-use super::padded::{PADDING, padded};
+use super::padded::{PADDING, Padded};
 use super::parse::{MAX_SEARCHES, Nodes, Parser};
 use super::row::WAYS;
 use super::{FAST_OFFSET, MAX_BACKWARD};
@@ -23,10 +23,15 @@ const GROUP: usize = 16;
 const PADDED_LEN: usize = MAX_LEN + 2 * PADDING;
 
 #[repr(C)]
+struct Scratch {
+    bytes: [MaybeUninit<u8>; PADDED_LEN],
+    tables: Tables,
+}
+
+#[repr(C)]
 struct Tables {
     /// The hash of each position, and then the previous position with that hash.
     links: [MaybeUninit<u16>; PADDED_LEN],
-    bytes: [MaybeUninit<u8>; PADDED_LEN],
     heads: [MaybeUninit<u16>; 1 << MAX_HASH_BITS],
 }
 
@@ -50,17 +55,18 @@ pub(super) fn compress(
     scratch: &mut [MaybeUninit<u16>; WINDOW],
     nodes: &mut Nodes,
 ) -> Option<usize> {
-    const { assert!(size_of::<Tables>() <= size_of::<[u16; WINDOW]>()) };
+    const { assert!(size_of::<Scratch>() <= size_of::<[u16; WINDOW]>()) };
     assert!(block.len() <= MAX_LEN);
-    // SAFETY: the tables fit, need no more alignment, and may hold anything.
-    let tables = unsafe { &mut *scratch.as_mut_ptr().cast::<Tables>() };
+    // SAFETY: it fits, needs no more alignment, and may hold anything.
+    let Scratch { bytes, tables } = unsafe { &mut *scratch.as_mut_ptr().cast() };
     let view = Window::without_history(block).view(PADDING, 0);
     Writer::write_block(&view, output, overflow, |writer| {
+        let copy = Padded::new(block, bytes);
         with_isa!(|isa| {
             // SAFETY: the block has room for a match, and the writer is made for its view.
             isa.compile(
                 #[inline(always)]
-                || unsafe { Search::new(isa, block, tables, effort).run(isa, &view, nodes, writer) },
+                || unsafe { Search::new(isa, &copy, tables, effort).run(isa, &view, nodes, writer) },
             )
         })
     })
@@ -100,17 +106,17 @@ impl<'a> Search<'a> {
     /// # Safety
     /// The block has from `LAST_MATCH_MARGIN` to `MAX_LEN` bytes.
     #[inline(always)]
-    unsafe fn new(isa: impl Isa, block: Input, tables: &'a mut Tables, effort: Effort) -> Self {
-        let bits = (block.len().max(64).next_power_of_two().ilog2() + 2).min(MAX_HASH_BITS);
-        let stop = PADDING + block.len() - LAST_MATCH_MARGIN + 1;
-        let view = Window::without_history(padded(block, &mut tables.bytes)).view(0, 0);
+    unsafe fn new(isa: impl Isa, copy: &'a Padded, tables: &'a mut Tables, effort: Effort) -> Self {
+        let (view, len) = (Window::without_history(copy.bytes()).view(0, 0), copy.block_len());
+        let bits = (len.max(64).next_power_of_two().ilog2() + 2).min(MAX_HASH_BITS);
+        let stop = PADDING + len - LAST_MATCH_MARGIN + 1;
         let (links, heads) = (tables.links.as_mut_ptr().cast::<u16>(), tables.heads.as_mut_ptr().cast::<u16>());
         // SAFETY: there is room for a link for each position, and a hash indexes the cleared heads.
         unsafe {
             heads.write_bytes(0, 1 << bits);
             KeyHash::<false>::new(MIN_MATCH, bits).many(
                 isa,
-                view.bytes(PADDING, block.len()),
+                view.bytes(PADDING, len),
                 links.add(PADDING),
                 stop - PADDING,
             );
