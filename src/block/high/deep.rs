@@ -12,7 +12,7 @@ use super::chains::{Three, Walk};
 use super::row::WAYS;
 use super::search::Search;
 use crate::block::format::MIN_MATCH;
-use crate::raw::{Isa, View, rarely};
+use crate::raw::{Isa, rarely};
 
 /// The steps of three candidates that a sieve takes before what passed makes a finer one.
 const FIRST_ROUND: usize = 6;
@@ -35,10 +35,10 @@ impl Sieve {
     /// # Safety
     /// `from` is at least the floor, and before the position whose chain it is on.
     #[inline(always)]
-    unsafe fn passes<const SPLIT: bool>(&self, view: &View, from: usize) -> bool {
+    unsafe fn passes<const SPLIT: bool>(&self, search: &Search, from: usize) -> bool {
         // SAFETY: both words lie between the oldest position and the byte after the match.
         let agrees =
-            |side: usize| unsafe { view.load32::<SPLIT>(from.wrapping_add(self.places[side])) == self.words[side] };
+            |side: usize| unsafe { search.key::<SPLIT>(from.wrapping_add(self.places[side])) == self.words[side] };
         agrees(0) | agrees(1)
     }
 }
@@ -55,11 +55,11 @@ impl Round<'_> {
     /// # Safety
     /// As for [`Sieve::passes`], and the round has room.
     #[inline(always)]
-    unsafe fn sift<const SPLIT: bool>(&mut self, sieve: &Sieve, view: &View, from: usize) {
+    unsafe fn sift<const SPLIT: bool>(&mut self, sieve: &Sieve, search: &Search, from: usize) {
         // SAFETY: the caller's promise.
         unsafe {
             self.candidates.get_unchecked_mut(self.len).write(from as u32);
-            self.passed = 2 * self.passed + u64::from(sieve.passes::<SPLIT>(view, from));
+            self.passed = 2 * self.passed + u64::from(sieve.passes::<SPLIT>(search, from));
         }
         self.len += 1;
     }
@@ -89,7 +89,7 @@ impl Search<'_> {
             return None;
         }
         // SAFETY: the match has a byte after it, and one before it since `nearest < at` has.
-        let words = unsafe { [self.view.load32::<false>(self.at + ahead), self.view.load32::<SPLIT>(self.at - back)] };
+        let words = unsafe { [self.key::<false>(self.at + ahead), self.key::<SPLIT>(self.at - back)] };
         Some(Sieve { places: [lead + ahead, lead.wrapping_sub(back)], words, floor })
     }
 
@@ -100,8 +100,8 @@ impl Search<'_> {
         unsafe {
             let Some(sieve) = self.sieve::<SPLIT>(*best, 0, first.last()) else { return };
             let Three([a, b, c]) = self.chains.next_three::<SPLIT>(first).at_least(sieve.floor);
-            let (a_passes, b_passes) = (sieve.passes::<SPLIT>(&self.view, a), sieve.passes::<SPLIT>(&self.view, b));
-            if a_passes | b_passes | sieve.passes::<SPLIT>(&self.view, c) {
+            let (a_passes, b_passes) = (sieve.passes::<SPLIT>(self, a), sieve.passes::<SPLIT>(self, b));
+            if a_passes | b_passes | sieve.passes::<SPLIT>(self, c) {
                 self.consider::<SPLIT>(
                     isa,
                     best,
@@ -119,7 +119,7 @@ impl Search<'_> {
         }
         // SAFETY: the current position has a key, and `first` is in the view.
         unsafe {
-            let key = self.view.load32::<false>(self.at);
+            let key = self.key::<false>(self.at);
             let (mut next, mut lead) = (self.chains.next_three::<SPLIT>(first), 0);
             if key == key.rotate_left(8) {
                 rarely();
@@ -159,14 +159,14 @@ impl Search<'_> {
                 while round.len < full_len {
                     let Three([a, b, c]) = next;
                     if next.oldest() < sieve.floor {
-                        round.sift::<SPLIT>(&sieve, &self.view, a.max(sieve.floor));
-                        round.sift::<SPLIT>(&sieve, &self.view, b.max(sieve.floor));
+                        round.sift::<SPLIT>(&sieve, self, a.max(sieve.floor));
+                        round.sift::<SPLIT>(&sieve, self, b.max(sieve.floor));
                         next.0[0] = 0;
                         break;
                     }
-                    round.sift::<SPLIT>(&sieve, &self.view, a);
-                    round.sift::<SPLIT>(&sieve, &self.view, b);
-                    round.sift::<SPLIT>(&sieve, &self.view, c);
+                    round.sift::<SPLIT>(&sieve, self, a);
+                    round.sift::<SPLIT>(&sieve, self, b);
+                    round.sift::<SPLIT>(&sieve, self, c);
                     next = self.chains.next_three::<SPLIT>(next);
                 }
                 let first_half = WAYS * (depth / 2).saturating_sub(steps);
@@ -189,7 +189,7 @@ impl Search<'_> {
         let (mut walk, mut steps) = (Walk(first), 0);
         // SAFETY: candidates are checked against the floor, and so are the runs that they are in.
         unsafe {
-            let key = view.load32::<false>(at);
+            let key = self.key::<false>(at);
             let start = at - view.long_equal_before::<SPLIT>(isa, at, at + 1, MAX_BACKWARD);
             let end = view.long_match_end::<false>(isa, at, at + 1);
             while steps < WAYS * self.effort.allowance() && walk.peek() >= self.floor {
@@ -200,7 +200,7 @@ impl Search<'_> {
                 let from = walk.peek();
                 walk.step::<SPLIT>(&self.chains);
                 steps += 1;
-                if view.load32::<SPLIT>(from) == key {
+                if self.key::<SPLIT>(from) == key {
                     // All of a run is on this chain, and one position of it is enough: the one
                     // that makes it end where the current run does.
                     let earlier = view.long_equal_before::<SPLIT>(isa, from, from + 1, from - self.floor);

@@ -17,7 +17,7 @@ use super::{FAST_OFFSET, MAX_BACKWARD};
 use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, MIN_MATCH};
 use crate::block::writer::{Full, Writer};
 use crate::raw::word::load32;
-use crate::raw::{Isa, KeyHash, View, rarely};
+use crate::raw::{Isa, KeyHash, View, keep_rolled, rarely};
 
 pub(super) const MAX_LEN: usize = 4 << 10;
 const MAX_HASH_BITS: u32 = 10;
@@ -325,6 +325,7 @@ impl Search<'_> {
                     self.add(best, at, from, around);
                     compared += around.0 + around.1;
                 }
+                keep_rolled();
             }
         }
         compared / 128

@@ -8,6 +8,7 @@ mod message;
 mod padded;
 mod parse;
 mod row;
+mod seam;
 mod search;
 mod small;
 mod styles;
@@ -23,6 +24,7 @@ use effort::Effort;
 pub(crate) use effort::{DEFAULT_LEVEL, MAX_LEVEL, MIN_LEVEL};
 use parse::Nodes;
 use row::{Row, SPAN};
+use seam::Bridge;
 use search::Search;
 
 /// An attached dictionary is out of reach after this much input, and the rows keep their base until then.
@@ -244,7 +246,8 @@ impl Encoder {
         // SAFETY: this layout has initialised tables, and so has the underlay's. Earlier blocks have
         // entered only their own positions.
         let chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, underlay) };
-        let mut search = Search::new(view, chains, effort);
+        let bridge = Bridge::new(&view);
+        let mut search = Search::new(view, &bridge, chains, effort);
         let consumed = Writer::write_block(&view, output, settings.overflow, |writer| {
             // SAFETY: the writer is made for this view.
             with_isa!(|isa| unsafe { search.run(isa, &mut self.nodes, writer) })

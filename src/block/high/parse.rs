@@ -200,7 +200,7 @@ impl<'a> Parser<'a> {
     ///
     /// # Safety
     /// As for [`Self::write_all`].
-    #[inline(always)]
+    #[inline(never)]
     pub(super) unsafe fn write_settled(&mut self, isa: impl Isa, view: &View, writer: &mut Writer) -> Result<(), Full> {
         let last = self.node(self.top);
         // SAFETY: the caller's promise is passed on.

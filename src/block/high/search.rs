@@ -5,16 +5,17 @@
 //! from each match's end to the next, walks the chain of those four bytes, and measures candidates
 //! in both directions. That visits a fraction of the positions, and on rarer keys than average.
 
-use core::hint::select_unpredictable;
+use core::hint::{black_box, select_unpredictable};
 
 use super::best::{Best, Latest};
 use super::chains::{Chains, Three};
 use super::effort::{Effort, Style};
 use super::parse::{MAX_SEARCHES, Nodes, Parser};
+use super::seam::Bridge;
 use super::{FAST_OFFSET, MAX_BACKWARD};
 use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET};
 use crate::block::writer::{Full, Writer};
-use crate::raw::{Isa, View, rarely};
+use crate::raw::{Isa, View, keep_rolled, rarely};
 
 /// With less history than this, the matches in its first 32 bytes are worth the checks that they need.
 const YOUNG: usize = 2 << 10;
@@ -29,6 +30,7 @@ const LAST_CHANCE: usize = 64;
 #[derive(Clone, Copy)]
 pub(super) struct Search<'a> {
     pub(super) view: View<'a>,
+    bridge: &'a Bridge,
     pub(super) chains: Chains<'a>,
     pub(super) effort: Effort,
     /// In the block, and past the view's oldest position.
@@ -43,9 +45,19 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(view: View<'a>, chains: Chains<'a>, effort: Effort) -> Self {
+    pub(super) fn new(view: View<'a>, bridge: &'a Bridge, chains: Chains<'a>, effort: Effort) -> Self {
         let at = view.start().max(view.oldest() + 1);
-        Self { view, chains, effort, at, latest: Latest::default(), floor: 0, stand_in: 0, settled: view.start() }
+        Self {
+            view,
+            bridge,
+            chains,
+            effort,
+            at,
+            latest: Latest::default(),
+            floor: 0,
+            stand_in: 0,
+            settled: view.start(),
+        }
     }
 
     /// Searches the block, and writes what the parser makes of it.
@@ -110,17 +122,24 @@ impl<'a> Search<'a> {
                     #[inline(always)]
                     |search, parser| search.quick::<SPLIT>(isa, until, parser),
                 ),
+                // Few positions need `SPLIT`, so there the two share a loop, which the compiler must not split again.
+                style if SPLIT => self.in_registers(
+                    isa,
+                    parser,
+                    #[inline(always)]
+                    |search, parser| search.deep::<SPLIT>(isa, until, parser, || black_box(style) == Style::Exhaustive),
+                ),
                 Style::Careful => self.in_registers(
                     isa,
                     parser,
                     #[inline(always)]
-                    |search, parser| search.careful::<SPLIT>(isa, until, parser),
+                    |search, parser| search.deep::<SPLIT>(isa, until, parser, || false),
                 ),
                 Style::Exhaustive => self.in_registers(
                     isa,
                     parser,
                     #[inline(always)]
-                    |search, parser| search.exhaustive::<SPLIT>(isa, until, parser),
+                    |search, parser| search.deep::<SPLIT>(isa, until, parser, || true),
                 ),
             }
         }
@@ -143,6 +162,13 @@ impl<'a> Search<'a> {
         );
     }
 
+    /// The four bytes at `from`, which are in the view.
+    #[inline(always)]
+    pub(super) unsafe fn key<const SPLIT: bool>(&self, from: usize) -> u32 {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.bridge.key::<SPLIT>(&self.view, from) }
+    }
+
     /// Replaces the candidates that are too old, without a branch.
     #[inline(always)]
     pub(super) fn usable(&self, Three([a, b, c]): Three) -> Three {
@@ -155,19 +181,23 @@ impl<'a> Search<'a> {
         let mut difference = u32::MAX;
         for from in candidates.0 {
             // SAFETY: four bytes follow the current position, and so any before it.
-            let other = unsafe { self.view.load32::<SPLIT>(from) ^ self.view.load32::<false>(self.at) };
+            let other = unsafe { self.key::<SPLIT>(from) ^ self.key::<false>(self.at) };
             difference = select_unpredictable(other < difference, other, difference);
         }
         difference == 0
     }
 
+    /// What is before the block is written already.
+    #[inline(always)]
+    fn backward_limit(&self) -> usize {
+        (self.at - self.view.start()).clamp(32, MAX_BACKWARD)
+    }
+
     /// Measures a candidate, and returns the length that was compared.
     #[inline(always)]
     pub(super) unsafe fn consider<const SPLIT: bool>(&self, isa: impl Isa, best: &mut Best, from: usize) -> usize {
-        // What is before the block is written already.
-        let limit = (self.at - self.view.start()).clamp(32, MAX_BACKWARD);
         // SAFETY: the type's rules for `SPLIT` are those that this needs.
-        let (before, after) = unsafe { self.view.equal_around::<SPLIT>(isa, from, self.at, limit) };
+        let (before, after) = unsafe { self.view.equal_around::<SPLIT>(isa, from, self.at, self.backward_limit()) };
         best.add((before, after), self.at - from);
         before + after
     }
@@ -188,11 +218,36 @@ impl<'a> Search<'a> {
                 best.add(z, self.at - c);
             } else {
                 rarely();
-                for from in candidates.0 {
-                    self.consider::<SPLIT>(isa, &mut best, from);
-                }
+                best = best_of_long::<SPLIT>(isa, self.view, self.at, candidates, self.backward_limit());
             }
         }
         best
     }
+}
+
+/// Measures candidates of any length, in a function that all the loops share.
+///
+/// # Safety
+/// As for [`View::equal_around`] of each.
+#[inline(always)]
+unsafe fn best_of_long<const SPLIT: bool>(isa: impl Isa, view: View, at: usize, three: Three, limit: usize) -> Best {
+    isa.compile(
+        #[inline(always)]
+        move || {
+            let mut best = Best::NONE;
+            for from in three.0 {
+                // SAFETY: the caller's promise is passed on.
+                let around = unsafe {
+                    let (before, after) = view.equal_around_32::<SPLIT>(isa, from, at);
+                    (
+                        if before == 32 { view.long_equal_before::<SPLIT>(isa, from, at, limit) } else { before },
+                        if after == 32 { view.long_match_end::<SPLIT>(isa, from, at) - at } else { after },
+                    )
+                };
+                best.add(around, at - from);
+                keep_rolled();
+            }
+            best
+        },
+    )
 }

@@ -1,12 +1,11 @@
 //! The loops that go from one searched position to the next.
 
 use super::FAST_OFFSET;
-use super::best::{Best, Longest};
+use super::best::Longest;
 use super::chains::{Three, Walk};
 use super::effort::OVERLAP;
 use super::parse::Parser;
 use super::search::Search;
-use crate::block::format::MIN_MATCH;
 use crate::raw::{Isa, rarely};
 
 /// The quick search looks no further for a match of this length.
@@ -22,7 +21,7 @@ impl Search<'_> {
             // SAFETY: the caller vouches for the positions before `until`, and the parser has room.
             unsafe {
                 let (at, first) = (self.at, self.chains.first_three(self.at));
-                if self.has_repeat::<SPLIT>(first) {
+                if self.any_repeats::<SPLIT>(self.usable(first)) || self.may_repeat_deeper::<SPLIT>(first, false) {
                     let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
                     let found = best.longest.around(at);
                     if self.latest.admits(found) {
@@ -40,61 +39,48 @@ impl Search<'_> {
         }
     }
 
-    /// Keeps two matches of a position, from a search in depth.
+    /// Keeps two matches of a position, from a search in depth. The exhaustive style goes on from the last
+    /// four bytes of each match, and so finds every one that reaches further.
     #[inline(always)]
-    pub(super) unsafe fn careful<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
+    pub(super) unsafe fn deep<const SPLIT: bool>(
+        &mut self,
+        isa: impl Isa,
+        until: usize,
+        parser: &mut Parser,
+        is_exhaustive: impl Fn() -> bool,
+    ) {
         while self.at < until {
             // SAFETY: the caller vouches for the positions before `until`, and the parser has room.
             unsafe {
-                let first = self.chains.first_three(self.at);
-                if !self.has_repeat::<SPLIT>(first) {
+                let mut first = self.chains.first_three(self.at);
+                if is_exhaustive() && self.effort.favors_decoding {
+                    first = self.first_distant::<SPLIT>(first);
+                }
+                let near = self.usable(first);
+                let is_near = self.any_repeats::<SPLIT>(near);
+                if !is_near && !self.may_repeat_deeper::<SPLIT>(first, is_exhaustive()) {
+                    if is_exhaustive() {
+                        self.settled = self.at;
+                    }
                     self.at += 1;
                     continue;
                 }
-                let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
-                self.deepen::<SPLIT>(isa, &mut best, first);
-                let next = best.offer(self.at, OVERLAP, parser);
-                self.at = if next > self.at + 1 { self.rarer_start(next) } else { next };
-            }
-        }
-    }
-
-    /// Searches from the last four bytes of each match, and so finds every one that reaches further.
-    #[inline(always)]
-    pub(super) unsafe fn exhaustive<const SPLIT: bool>(&mut self, isa: impl Isa, until: usize, parser: &mut Parser) {
-        while self.at < until {
-            // SAFETY: the caller vouches for the positions before `until`, and the parser has room.
-            unsafe {
-                let first = match self.effort.favors_decoding {
-                    true => self.first_distant::<SPLIT>(),
-                    false => self.chains.first_three(self.at),
-                };
-                let near = self.usable(first);
-                let is_near = self.any_repeats::<SPLIT>(near);
-                let mut best = Best::NONE;
-                if is_near {
-                    best = self.best_of::<SPLIT>(isa, near);
-                } else {
-                    let second = self.chains.next_three::<SPLIT>(near);
-                    let goes_on = first.last().min(second.last()) >= self.floor;
-                    if !(self.any_repeats::<SPLIT>(self.usable(second)) || (self.effort.can_probe_deeper() && goes_on))
-                    {
-                        (self.settled, self.at) = (self.at, self.at + 1);
-                        continue;
-                    }
-                }
-                // If no match can start sooner than this one, the next search finds any that is longer.
-                if best.longest == Longest::NONE || best.longest.around(self.at).start > self.settled + 1 {
+                let mut best = self.best_of::<SPLIT>(isa, near);
+                // If no match can start sooner than this one, the next exhaustive search finds any that is longer.
+                if !is_exhaustive() || !is_near || best.longest.around(self.at).start > self.settled + 1 {
                     self.deepen::<SPLIT>(isa, &mut best, first);
-                    if self.effort.has_spare_credit() {
-                        best = best.without_gap(self.at);
+                    if is_exhaustive() {
+                        if self.effort.has_spare_credit() {
+                            best = best.without_gap(self.at);
+                        }
+                        self.settled = best.longest.around(self.at).start.max(self.view.start());
+                        if !is_near {
+                            self.effort.count_deep_probe(best.longest != Longest::NONE);
+                        }
                     }
-                    self.settled = best.longest.around(self.at).start.max(self.view.start());
                 }
-                if !is_near {
-                    self.effort.count_deep_probe(best.longest != Longest::NONE);
-                }
-                self.at = best.offer(self.at, MIN_MATCH - 1, parser);
+                let next = best.offer(self.at, OVERLAP + usize::from(is_exhaustive()), parser);
+                self.at = if !is_exhaustive() && next > self.at + 1 { self.rarer_start(next) } else { next };
             }
         }
     }
@@ -119,31 +105,31 @@ impl Search<'_> {
         next
     }
 
-    /// Whether one of the `first` candidates has the current position's key, or one of the next
-    /// three if the effort allows.
+    /// Whether to search a position whose `first` candidates lack its key. The next three tell, if the
+    /// effort allows a look at them. The exhaustive style always looks, and may go on regardless.
     #[inline(always)]
-    unsafe fn has_repeat<const SPLIT: bool>(&mut self, first: Three) -> bool {
-        let near = self.usable(first);
-        // SAFETY: only usable candidates are compared.
-        unsafe {
-            if self.any_repeats::<SPLIT>(near) {
-                return true;
-            }
-            if !self.effort.can_probe_deeper() {
-                return false;
-            }
-            let has_repeat = self.any_repeats::<SPLIT>(self.usable(self.chains.next_three::<SPLIT>(near)));
-            self.effort.count_deep_probe(has_repeat);
-            has_repeat
+    unsafe fn may_repeat_deeper<const SPLIT: bool>(&mut self, first: Three, is_exhaustive: bool) -> bool {
+        if !is_exhaustive && !self.effort.can_probe_deeper() {
+            return false;
         }
+        // SAFETY: only usable candidates are followed and compared.
+        let (second, repeats) = unsafe {
+            let second = self.chains.next_three::<SPLIT>(self.usable(first));
+            (second, self.any_repeats::<SPLIT>(self.usable(second)))
+        };
+        if is_exhaustive {
+            return repeats || (self.effort.can_probe_deeper() && first.last().min(second.last()) >= self.floor);
+        }
+        self.effort.count_deep_probe(repeats);
+        repeats
     }
 
     /// The first candidates whose offsets a decoder copies fast.
     #[inline(always)]
-    unsafe fn first_distant<const SPLIT: bool>(&self) -> Three {
-        // SAFETY: the current position is in the batch, and links are followed from the floor on.
+    unsafe fn first_distant<const SPLIT: bool>(&self, first: Three) -> Three {
+        // SAFETY: links are followed from the floor on.
         unsafe {
-            let mut walk = Walk(self.chains.first_three(self.at));
+            let mut walk = Walk(first);
             while walk.peek() + FAST_OFFSET > self.at && walk.peek() >= self.floor {
                 walk.step::<SPLIT>(&self.chains);
             }
