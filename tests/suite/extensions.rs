@@ -3,9 +3,10 @@
 use std::{ptr, slice};
 
 use crate::frames::faulty_frames;
-use crate::support::api::{Extensions, FrameInfo, Handle, NULL, Preferences, ReadOptions, is_error, ok};
+use crate::support::api::{Extensions, FrameInfo, Handle, NULL, Preferences, RangeOptions, ReadOptions, is_error, ok};
 use crate::support::data::{Kind, sample};
 use crate::support::frames::{Reading, skippable_frame};
+use crate::support::ranges::RangeReader;
 use crate::{LIBRARIES, reference};
 
 const WHOLE: [usize; 2] = [usize::MAX, 40 << 20];
@@ -73,6 +74,40 @@ fn a_legacy_frame_may_end_with_its_decoded_size_and_nothing_else() {
             Some((frame.len() as u64, "legacy block size 10485760 is out of range".into()))
         );
     }
+}
+
+/// The size may pass for that of a block which is cut or corrupt, or of none, or for padding.
+#[test]
+fn bytes_after_a_legacy_frames_decoded_size_are_trailing_data() {
+    let (image, another) = (sample(Kind::Noise, 3000), reference().frame(b"more", &Preferences::default()));
+    for len in [5, 1000, 300_000, 9 << 20, 64 << 20] {
+        let content = sample(Kind::Zeros, len);
+        let blocks: Vec<_> = content.chunks(8 << 20).collect();
+        let kernel = [&reference().legacy_frame(&blocks)[..], &(len as u32).to_le_bytes()].concat();
+        let fault = |rest: &[u8]| {
+            let file = [&kernel, rest].concat();
+            let reading = checked().read(&file, ReadOptions { workers: 2, ..ReadOptions::default() }, [777, 9 << 20]);
+            assert!(reading.content.starts_with(&content));
+            assert_eq!(RangeReader::new(checked(), &file, RangeOptions::default()).size().err(), reading.fault);
+            reading.fault
+        };
+        let trailing = |more: &str| Some((kernel.len() as u64, format!("trailing bytes after the last frame{more}")));
+        assert_eq!(fault(&[b"\xFF", &image[..]].concat()), trailing(""), "after {len}");
+        if len < 9 << 20 {
+            assert_eq!([fault(b"x"), fault(b"\x01ELF")], [trailing(""), trailing("")]);
+            assert_eq!(fault(b"\x1F\x8B\x08\0and so on"), trailing(", in gzip format"));
+            assert_eq!(fault(&another), None);
+        }
+    }
+}
+
+#[test]
+fn a_legacy_block_may_be_as_long_as_the_content_before_it() {
+    let last = sample(Kind::Words, 300);
+    let first = sample(Kind::Words, reference().compress(1, &last).len());
+    let (frame, content) = (reference().legacy_frame(&[&first, &last]), [first, last].concat());
+    assert_eq!(RangeReader::new(checked(), &frame, RangeOptions::default()).read_all(99).as_ref(), Ok(&content));
+    assert_eq!(read(&frame, ReadOptions::default()), Reading { content, fault: None });
 }
 
 #[test]

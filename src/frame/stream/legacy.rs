@@ -1,7 +1,7 @@
 //! The blocks of a legacy frame: each a size and then compressed data, with no end mark.
 
-use super::WholeBlocks;
-use super::boundary::{Kind, could_start_a_frame, padding_len};
+use super::boundary::{could_start_a_frame, padding_len};
+use super::{Failure, WholeBlocks};
 use crate::block::{self, Extent, History};
 use crate::frame::Error;
 use crate::frame::descriptor::WORD;
@@ -27,8 +27,7 @@ pub(super) enum Word {
 impl Word {
     /// `total` is what the frame has decoded to, and `next` the byte after the word, if there is one.
     pub(super) fn of(word: u32, total: u32, next: Option<u8>) -> Result<Self, Error> {
-        // A kernel image appends the decoded size. Only the empty block starts with a zero.
-        if word == total && next.is_none_or(|byte| byte == 0 && word != 1 && Kind::of(word).is_none()) {
+        if word == total && next.is_none_or(|byte| is_only_a_size(word, byte)) {
             return Ok(Self::End(WORD));
         }
         if let Some(len) = block_len(word) {
@@ -39,15 +38,54 @@ impl Word {
         if could_start_a_frame(&bytes[zeros..]) {
             Ok(Self::End(zeros))
         } else {
-            Err(blame(word, Error::LegacyBlockSize(word)))
+            Err(other_format(word).map_or(Error::LegacyBlockSize(word), |_| Error::TrailingBytes(word)))
         }
     }
 }
 
-/// A fault in what follows `word` is explained if that is another format's magic number.
-pub(super) fn blame(word: u32, error: Error) -> Error {
-    let is_in_the_data = matches!(error, Error::LegacyBlockSize(_) | Error::CorruptBlock | Error::Cut);
-    if is_in_the_data && other_format(word).is_some() { Error::TrailingBytes(word) } else { error }
+/// A kernel image appends the decoded size. Whether a word of that value can be nothing else before the byte `next`.
+fn is_only_a_size(word: u32, next: u8) -> bool {
+    // Only the empty block starts without literals.
+    if block_len(word).is_some() {
+        return next < 0x10 && word != 1;
+    }
+    let [a, b, c, d] = word.to_le_bytes();
+    let bytes = [a, b, c, d, next];
+    let zeros = padding_len(&bytes[..WORD]);
+    zeros == WORD || !could_start_a_frame(&bytes[zeros..bytes.len().min(zeros + WORD)])
+}
+
+/// What was taken for a block, and is cut or does not decode.
+pub(super) struct Suspect {
+    /// Where its size is in the stream.
+    pub(super) start: u64,
+    pub(super) len: usize,
+    /// As by [`lead`].
+    pub(super) lead: u32,
+    /// What the frame has decoded to before it, modulo 2^32.
+    pub(super) total: u32,
+}
+
+/// The first word of a block's bytes, or 0 if they are fewer.
+pub(super) fn lead(bytes: &[u8]) -> u32 {
+    bytes.first_chunk().map_or(0, |&word| u32::from_le_bytes(word))
+}
+
+impl Suspect {
+    /// It was no block if its size is the one that a kernel image appends, or another format's magic number.
+    #[inline(never)]
+    pub(super) fn blame(&self, failure: Failure) -> Failure {
+        let word = self.len as u32;
+        match failure.error {
+            Error::CorruptBlock | Error::Cut if word == self.total => {
+                Error::TrailingBytes(self.lead).at(self.start + WORD as u64)
+            }
+            Error::CorruptBlock | Error::Cut if other_format(word).is_some() => {
+                Error::TrailingBytes(word).at(self.start)
+            }
+            _ => failure,
+        }
+    }
 }
 
 fn decode(block: &[u8], output: &mut Output) -> Option<()> {
@@ -63,10 +101,13 @@ pub(super) struct Decoder {
     delivered: usize,
     /// What the frame has decoded to, modulo 2^32.
     pub(super) total: u32,
+    /// Of the block that is being taken.
+    pub(super) lead: u32,
 }
 
 impl Decoder {
-    pub(super) const NEW: Self = Self { gathered: Buffer::EMPTY, decoded: Buffer::EMPTY, delivered: 0, total: 0 };
+    pub(super) const NEW: Self =
+        Self { gathered: Buffer::EMPTY, decoded: Buffer::EMPTY, delivered: 0, total: 0, lead: 0 };
 
     /// Takes input for a block of `len` bytes, and decodes it once it is whole. Returns whether it was.
     pub(super) fn take(&mut self, len: usize, input: &mut &[u8], output: &mut Output) -> Result<bool, Error> {
@@ -78,11 +119,13 @@ impl Decoder {
             if !input.is_empty() {
                 self.gathered.reserve(Allocator::LIBC, MAX_COMPRESSED_LEN)?;
             }
-            if !self.gathered.fill_to(len, input) {
-                return Ok(false);
-            }
+            self.gathered.fill_to(len, input);
             &self.gathered
         };
+        self.lead = lead(block);
+        if block.len() < len {
+            return Ok(false);
+        }
         let decoded_len = if output.room() >= BLOCK_LEN {
             let start = output.len();
             decode(block, output).ok_or(Error::CorruptBlock)?;

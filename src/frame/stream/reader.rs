@@ -136,7 +136,6 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
     }
 
     fn fail(&mut self, error: Error) -> Error {
-        let error = if let Stage::LegacyBlock { len } = self.stage { legacy::blame(len as u32, error) } else { error };
         let (error, offset) = match (error, self.stage) {
             (Error::Cut | Error::OutputLimit, _) => (error, self.offset),
             (_, Stage::Standard { missing_dictionary: id }) => {
@@ -146,8 +145,12 @@ impl<'a, C: Client<'a>> Reader<'a, C> {
             }
             _ => (error, self.part_start),
         };
-        self.failure = Some(error.at(offset));
-        error
+        let mut failure = error.at(offset);
+        if let Stage::LegacyBlock { len } = self.stage {
+            let legacy::Decoder { lead, total, .. } = self.legacy;
+            failure = legacy::Suspect { start: self.part_start, len, lead, total }.blame(failure);
+        }
+        self.failure.insert(failure).error
     }
 
     fn read_within_allowance(&mut self, input: &mut &[u8], output: &mut Output) -> Result<(), Error> {

@@ -52,15 +52,6 @@ impl Frame<'_> {
     fn max_block_len(&self) -> usize {
         if self.is_legacy { legacy::BLOCK_LEN } else { self.descriptor.block_size.bytes() }
     }
-
-    /// The error for a block of `len` bytes that does not decode.
-    fn corrupt(&self, len: usize) -> Error {
-        match self.descriptor.dictionary_id {
-            _ if self.is_legacy => legacy::blame(len as u32, Error::CorruptBlock),
-            id @ 1.. if self.dictionary.is_empty() => Error::CorruptWithoutDictionary(id),
-            _ => Error::CorruptBlock,
-        }
-    }
 }
 
 pub(super) struct Walker<'a> {
@@ -150,7 +141,7 @@ impl<'a> Walker<'a> {
                 .map_or_else(|breach| breach.rule.is_about_the_end().then_some(breach.decoded_len), Some),
         };
         let len = len.filter(|&len| len <= frame.max_block_len() as u64);
-        let len = len.ok_or(frame.corrupt(block.len).at(self.at.file))?;
+        let len = len.ok_or_else(|| self.corrupt(&frame, data))?;
         self.pass(block, len);
         if len > 0 {
             self.checksum = None;
@@ -175,7 +166,7 @@ impl<'a> Walker<'a> {
             block::decode(data.into(), output, history, Extent::Whole)
         };
         let outcome = self.decoded.append(|decoded| decoded.with_room(room, decode));
-        outcome.map_err(|_| frame.corrupt(block.len).at(self.at.file))?;
+        outcome.map_err(|_| self.corrupt(&frame, data))?;
         if let Some(checksum) = &mut self.checksum {
             checksum.add(&self.decoded[start..]);
         }
@@ -280,7 +271,8 @@ impl<'a> Walker<'a> {
         };
         match word.map_err(|error| self.failure(error, self.at.file))? {
             legacy::Word::BlockSize(len) if (WORD + len) as u64 > self.end - self.at.file => {
-                Err(self.failure(legacy::blame(len as u32, Error::Cut), self.at.file))
+                let rest = self.peek(file, self.at.file + WORD as u64, WORD)?;
+                Err(self.suspect(&frame, len, rest).blame(Error::Cut.at(self.end)))
             }
             legacy::Word::BlockSize(len) => Ok(Found::Block(Block { len, is_stored: false })),
             legacy::Word::End(skipped) => {
@@ -312,6 +304,22 @@ impl<'a> Walker<'a> {
     fn peek<'f>(&self, file: &'f mut File<impl Source<'a>>, offset: u64, len: usize) -> Result<&'f [u8], Failure> {
         let within = |len: usize| (self.end - offset).min(len as u64) as usize;
         file.bytes(offset, within(len), within(self.read_len.max(len + 2 * WORD)) - within(len))
+    }
+
+    /// The failure for the next block, whose `data` does not decode.
+    #[cold]
+    fn corrupt(&self, frame: &Frame, data: &[u8]) -> Failure {
+        let failure = Error::CorruptBlock.at(self.at.file);
+        match frame.descriptor.dictionary_id {
+            _ if frame.is_legacy => self.suspect(frame, data.len(), data).blame(failure),
+            id @ 1.. if frame.dictionary.is_empty() => Error::CorruptWithoutDictionary(id).at(self.at.file),
+            _ => failure,
+        }
+    }
+
+    fn suspect(&self, frame: &Frame, len: usize, data: &[u8]) -> legacy::Suspect {
+        let total = (self.at.content - frame.start.content) as u32;
+        legacy::Suspect { start: self.at.file, len, lead: legacy::lead(data), total }
     }
 
     /// A cut is reported where the stream ends.
