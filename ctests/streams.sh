@@ -82,6 +82,13 @@ threads_start_only_where_they_pay() {
     ./thread_use <plain
 }
 
+workers_suit_the_process() {
+    [ "$(nproc)" -gt 1 ] || skip "there is only one CPU"
+    with_archive ctests/programs/worker_process.c -pthread -Wl,--wrap=pthread_create
+    large_sample plain
+    ./worker_process "$1" <plain
+}
+
 zstd_writes_and_reads_frames() {
     local file
     need zstd lz4

@@ -13,11 +13,11 @@
 
 #define CHECK(condition) ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s\n", __LINE__, #condition), exit(1)))
 
-enum { SIZE = 16 << 20, THREAD_LOCALS = 300 << 10 };
+enum { SIZE = 16 << 20, THREAD_LOCALS = 10 << 20 };
 static char plain[SIZE], packed[2 * SIZE], decoded[SIZE];
 static int threads;
 
-/* glibc takes these out of each thread's stack. */
+/* glibc takes these out of each thread's stack. They are more than its usual default. */
 __thread char thread_locals[THREAD_LOCALS];
 
 int __real_pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
@@ -25,9 +25,8 @@ int __real_pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *)
 int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*start)(void *), void *argument) {
     size_t stack_size;
     CHECK(attributes && !pthread_attr_getstacksize(attributes, &stack_size));
-    CHECK(stack_size <= THREAD_LOCALS + (256 << 10));
 #ifdef __GLIBC__
-    CHECK(stack_size >= THREAD_LOCALS + (64 << 10));
+    CHECK(stack_size >= THREAD_LOCALS + (1 << 20));
 #endif
     CHECK(!__real_pthread_create(thread, attributes, start, argument));
     threads++;

@@ -14,13 +14,14 @@ use crate::raw::Output;
 pub(crate) const MAX_WORKERS: usize = 64;
 pub(crate) const MAX_TASKS: usize = 256;
 
-/// A worker needs 8 KiB. The rest is for the program's handler of a fault, and some systems take no less.
-const STACK_LEN: usize = 128 << 10;
+/// A worker needs 8 KiB. The rest is for the program's handler of a fault, to which liblz4 promises this much.
+const STACK_LEN: usize = 1 << 20;
 
 /// A task has no result: it is still running, or it failed.
 const NO_RESULT: u32 = u32::MAX;
 
 /// How many of the `wanted` workers can run at once. Any more would only take turns.
+#[inline(never)]
 pub(crate) fn usable_workers(wanted: usize) -> usize {
     if wanted <= 1 { 1 } else { wanted.min(cpu_count().unwrap_or(usize::MAX)).clamp(1, MAX_WORKERS) }
 }

@@ -22,10 +22,11 @@ pub(crate) struct Thread(libc::pthread_t);
 
 impl Spawner {
     pub(crate) fn scope(stack_len: usize, work: impl FnOnce(Self)) {
-        let stack_len = stack_len + thread_locals_len().next_multiple_of(stack_len / 2);
         without_cancellation(|| work(Self { stack_len }));
     }
 
+    /// Not inlined, so that its attributes and signal sets are not on the stack under a job.
+    #[inline(never)]
     pub(crate) unsafe fn spawn<Job: FnMut()>(self, job: &mut Job) -> Option<Thread> {
         extern "C" fn enter<Job: FnMut()>(job: *mut c_void) -> *mut c_void {
             // SAFETY: the job is this thread's until it is joined.
@@ -39,8 +40,12 @@ impl Spawner {
             if libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
                 return None;
             }
+            // glibc takes the program's thread-local variables out of the stack, and its default has room
+            // for them. Asking the loader for their size would take a lock that a fork can leave held.
+            let mut default_len = 0;
+            libc::pthread_attr_getstacksize(attributes.as_ptr(), &mut default_len);
             // A size that the system refuses leaves its default in place.
-            libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), self.stack_len);
+            libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), default_len.saturating_add(self.stack_len));
             let job = ptr::from_mut(job).cast();
             without_signals(|| failure = libc::pthread_create(id.as_mut_ptr(), attributes.as_ptr(), enter::<Job>, job));
             libc::pthread_attr_destroy(attributes.as_mut_ptr());
@@ -54,31 +59,6 @@ impl Thread {
         // SAFETY: the thread was started, and is joined once.
         unsafe { libc::pthread_join(self.0, ptr::null_mut()) };
     }
-}
-
-/// glibc takes the program's thread-local variables out of each thread's stack.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn thread_locals_len() -> usize {
-    unsafe extern "C" fn add(object: *mut libc::dl_phdr_info, _: usize, total: *mut c_void) -> c_int {
-        // SAFETY: the loader describes an object, and `total` is the sum below.
-        unsafe {
-            for segment in (0..(*object).dlpi_phnum.into()).map(|index| &*(*object).dlpi_phdr.add(index)) {
-                if segment.p_type == libc::PT_TLS {
-                    *total.cast::<usize>() += (segment.p_memsz + segment.p_align) as usize;
-                }
-            }
-        }
-        0
-    }
-    let mut total = 0usize;
-    // SAFETY: `add` is given the pointer that it expects.
-    unsafe { libc::dl_iterate_phdr(Some(add), ptr::from_mut(&mut total).cast()) };
-    total
-}
-
-#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-fn thread_locals_len() -> usize {
-    0
 }
 
 /// The CPUs that this thread may run on, and so those that it starts.
@@ -100,7 +80,19 @@ pub(crate) fn cpu_count() -> Option<usize> {
 /// Joining is a cancellation point, and the workers use the stack that cancelling would unwind.
 #[cfg(not(target_os = "android"))]
 fn without_cancellation(work: impl FnOnce()) {
-    const PTHREAD_CANCEL_DISABLE: c_int = if cfg!(target_vendor = "apple") { 0 } else { 1 };
+    // The crate has the value only for some systems. One that is in neither list does not compile.
+    #[cfg(any(target_vendor = "apple", target_os = "hurd"))]
+    use libc::PTHREAD_CANCEL_DISABLE;
+    #[cfg(any(
+        target_os = "linux",
+        target_os = "dragonfly",
+        target_os = "freebsd",
+        target_os = "netbsd",
+        target_os = "openbsd",
+        target_os = "illumos",
+        target_os = "solaris"
+    ))]
+    const PTHREAD_CANCEL_DISABLE: c_int = 1;
     unsafe extern "C" {
         fn pthread_setcancelstate(state: c_int, old: *mut c_int) -> c_int;
     }
