@@ -89,6 +89,24 @@ workers_suit_the_process() {
     ./worker_process "$1" <plain
 }
 
+# both_ways_of_writing COMPILER OPTION...: source for either interface compiles with the headers of both.
+both_ways_of_writing() {
+    local headers
+    need "$1"
+    mkdir newer
+    for headers in "$ROOT"/include/*.h; do
+        sed -E 's/^(#define [A-Z0-9_]*_VERSION_MINOR) 10/\1 11/' "$headers" >"newer/${headers##*/}"
+    done
+    for headers in "$ROOT/include" newer; do
+        "$@" "${STRICT[@]}" -pedantic -I"$headers" "$ROOT/ctests/programs/both_interfaces.c" -o program
+        ./program
+    done
+    printf '#include "lz4frame_static.h"\nsize_t f(void) { return LZ4F_uncompressedUpdate(0, 0, 0, 0, 0, 0); }\n' >old
+    "$@" "${STRICT[@]}" -I"$ROOT/include" -fsyntax-only old
+    if "$@" "${STRICT[@]}" -Inewer -fsyntax-only old 2>warning; then fail "no warning in 1.11"; fi
+    grep 'use the option uncompressed' warning
+}
+
 zstd_writes_and_reads_frames() {
     local file
     need zstd lz4

@@ -9,6 +9,9 @@ lean_targets=$(sed -n 's/^ *Target::new("\([a-z_]*\)".*/\1/p' "$root/tests/suppo
 scenarios=$(sed -n 's/^ *("\([a-z_]*\)", .*::run),$/\1/p' "$root/tests/support/scenarios/mod.rs")
 # shellcheck disable=SC2034 # for the scripts
 mapfile -t all_targets <<<"$lean_targets"$'\n'"$scenarios"
+# The others hold the library to the rules of 1.10.
+# shellcheck disable=SC2034 # for the scripts
+[ "${LZ4_INTERFACE:-}" != 1.11 ] || all_targets=(file_seeking frame_pieces frame_resuming)
 
 # build plain|address|lines: builds the fuzzer with AddressSanitizer, with counters for each line or
 # with neither, for the CPU path that FEATURES selects. Prints the program's path.
@@ -21,6 +24,7 @@ build() {
         x86_64-*) flags=(--cfg=vector_path --cfg=avx2_path) ;;
         aarch64-*) flags=(--cfg=vector_path) ;;
     esac
+    [ "${LZ4_INTERFACE:-}" != 1.11 ] || flags+=(--cfg=interface_1_11)
     if [ "$1" = lines ]; then
         flags+=(-Cinstrument-coverage -Copt-level=1)
         linking=(-Clink-arg=-u__llvm_profile_runtime)

@@ -18,6 +18,7 @@ use support::{Libraries, lean, scenarios};
 
 static LIBRARIES: LazyLock<Libraries> = LazyLock::new(|| Libraries {
     ours: vec![(Api::linked(), Extensions::linked())],
+    newer: None,
     reference: Api::load(Path::new(&env::var("REFERENCE").unwrap())),
 });
 

@@ -59,7 +59,11 @@
     ((unsigned)(size) > (unsigned)LZ4_MAX_INPUT_SIZE ? 0 : (size) + (size) / 255 + 16)
 
 /* LZ4_decoderRingBufferSize() as a constant expression, for a valid size. */
+#if LZ4_VERSION_MINOR >= 11
+#define LZ4_DECODER_RING_BUFFER_SIZE(maxBlockSize) (65536 + 64 + (maxBlockSize))
+#else
 #define LZ4_DECODER_RING_BUFFER_SIZE(maxBlockSize) (65536 + 14 + (maxBlockSize))
+#endif
 
 /* Build settings of liblz4. They exist for programs that read them, and change nothing here. */
 #ifndef LZ4_FREESTANDING
@@ -219,7 +223,12 @@ LZ4LIB_API LZ4_stream_t *LZ4_initStream(void *stateBuffer, size_t size);
 
 /**
  * As LZ4_initStream(), for memory that is known to be an LZ4_stream_t.
+ *
+ * Deprecated in 1.11: use LZ4_initStream() instead
  */
+#if LZ4_VERSION_MINOR >= 11
+LZ4_DEPRECATED("use LZ4_initStream() instead")
+#endif
 LZ4LIB_API void LZ4_resetStream(LZ4_stream_t *streamPtr);
 
 /**
@@ -526,6 +535,14 @@ LZ4LIB_API LZ4_DEPRECATED("use LZ4_saveDict() instead") char *LZ4_slideInputBuff
 
 /* liblz4 leaves these out of its shared object. This one exports them. */
 #define LZ4LIB_STATIC_API LZ4LIB_API
+
+/* The least and the most acceleration. */
+#ifndef LZ4_ACCELERATION_DEFAULT
+#define LZ4_ACCELERATION_DEFAULT 1
+#endif
+#ifndef LZ4_ACCELERATION_MAX
+#define LZ4_ACCELERATION_MAX 65537
+#endif
 
 /* In place, input and output share one buffer: the input lies at its end, and the output starts at
  * its start. These give the size that the buffer needs. Decoding in place assumes a block that is

@@ -14,6 +14,11 @@
 typedef struct LZ4_readFile_s LZ4_readFile_t;
 typedef struct LZ4_writeFile_s LZ4_writeFile_t;
 
+#ifdef __GNUC__
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wlong-long"
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -25,16 +30,42 @@ extern "C" {
 LZ4FLIB_STATIC_API LZ4F_errorCode_t LZ4F_readOpen(LZ4_readFile_t **lz4fRead, FILE *fp);
 
 /**
+ * As LZ4F_readOpen(), with an allocator.
+ */
+LZ4FLIB_STATIC_API
+LZ4F_errorCode_t LZ4F_readOpen_advanced(LZ4_readFile_t **lz4fRead,
+                                        FILE *fp,
+                                        LZ4F_CustomMem customMem);
+
+/**
  * Decodes up to `size` bytes of the file's frames into `buf`. Returns how many, 0 at the end of
  * the file, or an error code.
  *
  * If the file is corrupt, cannot be read, or ends inside a frame, the bytes before that are
- * returned first, and every later call returns the error. So read until the result is 0.
+ * returned first, and every later call returns the error, until a seek. So read until the result is 0.
+ * Under the interface of 1.11, the call that meets the error returns it and does not move, and
+ * after ERROR_io_read the next one tries again.
  *
  * A read that a signal interrupts goes on. While a non-blocking file has nothing, the result is
  * ERROR_io_read with `errno` EAGAIN, and a later call goes on.
  */
 LZ4FLIB_STATIC_API size_t LZ4F_read(LZ4_readFile_t *lz4fRead, void *buf, size_t size);
+
+/**
+ * Moves to `offset` in the content of all frames: from its start with SEEK_SET, or from the current
+ * position with SEEK_CUR. Returns 0 or an error code. Another origin or a negative target is
+ * ERROR_parameter_invalid and does not move. A target past the end is the same error, at the end.
+ *
+ * It decodes up to the target and no further, from the nearest place that the reader has marked on
+ * its way: about one for each MiB, in linked blocks too. Going back needs a file that can seek, and
+ * is otherwise ERROR_io_read. A frame that is entered in its middle has its content checksum ignored.
+ */
+LZ4FLIB_STATIC_API LZ4F_errorCode_t LZ4F_seek(LZ4_readFile_t *lz4fRead, long long offset, int origin);
+
+/**
+ * The position in the content, or 0 for NULL.
+ */
+LZ4FLIB_STATIC_API unsigned long long LZ4F_tell(const LZ4_readFile_t *lz4fRead);
 
 /**
  * Frees a reader, and leaves its file open. Returns 0, or an error code for NULL.
@@ -51,6 +82,15 @@ LZ4F_errorCode_t LZ4F_writeOpen(LZ4_writeFile_t **lz4fWrite,
                                 const LZ4F_preferences_t *prefsPtr);
 
 /**
+ * As LZ4F_writeOpen(), with an allocator.
+ */
+LZ4FLIB_STATIC_API
+LZ4F_errorCode_t LZ4F_writeOpen_advanced(LZ4_writeFile_t **lz4fWrite,
+                                         FILE *fp,
+                                         const LZ4F_preferences_t *prefsPtr,
+                                         LZ4F_CustomMem customMem);
+
+/**
  * Compresses `size` bytes to the file. Returns `size` or an error code. After a write error,
  * every later call returns it too.
  *
@@ -62,12 +102,17 @@ LZ4FLIB_STATIC_API size_t LZ4F_write(LZ4_writeFile_t *lz4fWrite, const void *buf
 
 /**
  * Ends the frame, flushes the file and leaves it open, and frees the writer in any case. Returns
- * the size that it wrote, or an error code if any part of the frame was not written.
+ * an error code if any part of the frame was not written. Otherwise it returns the size of its last
+ * write, or 0 under the interface of 1.11.
  */
 LZ4FLIB_STATIC_API LZ4F_errorCode_t LZ4F_writeClose(LZ4_writeFile_t *lz4fWrite);
 
 #ifdef __cplusplus
 }
+#endif
+
+#ifdef __GNUC__
+#pragma GCC diagnostic pop
 #endif
 
 #endif

@@ -114,7 +114,12 @@ LZ4LIB_API LZ4_streamHC_t *LZ4_initStreamHC(void *buffer, size_t size);
 
 /**
  * As LZ4_initStreamHC(), for memory that is known to be an LZ4_streamHC_t, and sets the level.
+ *
+ * Deprecated in 1.11: use LZ4_initStreamHC() instead
  */
+#if LZ4_VERSION_MINOR >= 11
+LZ4_DEPRECATED("use LZ4_initStreamHC() instead")
+#endif
 LZ4LIB_API void LZ4_resetStreamHC(LZ4_streamHC_t *streamHCPtr, int compressionLevel);
 
 /**
@@ -127,7 +132,7 @@ LZ4LIB_API void LZ4_resetStreamHC_fast(LZ4_streamHC_t *streamHCPtr, int compress
 /**
  * Starts a new stream whose history is the last 64 KiB of `dictionary`, and returns their size.
  * They must stay in place, unchanged, while they are history. Set the level first: they are
- * indexed for it.
+ * indexed for it. LZ4_favorDecompressionSpeed() outlasts this call only under the interface of 1.11.
  *
  * The stream may then be copied with memcpy(), or attached to others.
  */
@@ -363,6 +368,9 @@ LZ4LIB_API LZ4_DEPRECATED("use LZ4_saveDictHC() instead") char *LZ4_slideInputBu
 #define LZ4_STATIC_LINKING_ONLY
 #endif
 #include "lz4.h"
+
+/* The size of a state with which liblz4 never allocates. Here that holds for any state. */
+#define LZ4_STREAMHC_EXTSIZE 327784
 
 #ifdef __cplusplus
 extern "C" {

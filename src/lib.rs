@@ -1,4 +1,4 @@
-//! LZ4 behind the C interface of liblz4 1.10.0.
+//! LZ4 behind the C interface of liblz4 1.10 or 1.11.
 //!
 //! Calls go one way: `ffi` → `frame` → `block` → `raw`. `docs/architecture.md` has the map.
 
@@ -11,5 +11,6 @@ extern crate std;
 mod block;
 mod ffi;
 mod frame;
+mod interface;
 mod raw;
 mod sys;

@@ -31,7 +31,27 @@ fn declarations(prefix: &str, file: &str) -> String {
     config.export.include = struct_names(&fs::read_to_string(&source).unwrap());
     let mut text = Vec::new();
     cbindgen::Builder::new().with_config(config).with_src(source).generate().unwrap().write(&mut text);
-    as_c90(String::from_utf8(text).unwrap().trim())
+    let text = String::from_utf8(text).unwrap();
+    as_c90(
+        &text.trim().lines().scan(None, |note, line| Some(for_both_interfaces(prefix, line, note))).collect::<String>(),
+    )
+}
+
+/// Rewrites a line for what differs between 1.10 and 1.11: a field in the place of `reserved`, and
+/// a function whose comment ends with a `note` that it is deprecated.
+fn for_both_interfaces<'a>(prefix: &str, line: &'a str, note: &mut Option<&'a str>) -> String {
+    if let Some(field) = line.strip_prefix("    InReserved ") {
+        return format!("    LZ4F_PRIVATE_IN_RESERVED({});\n", field.trim_end_matches(';'));
+    }
+    if let Some(note) = note.take() {
+        let (version, marker) = match prefix.starts_with("LZ4F") {
+            true => ("LZ4F_PRIVATE_VERSION_MINOR", "LZ4F_DEPRECATED"),
+            false => ("LZ4_VERSION_MINOR", "LZ4_DEPRECATED"),
+        };
+        return format!("{line}\n#if {version} >= 11\n{marker}({note:?})\n#endif\n");
+    }
+    *note = line.strip_prefix(" * Deprecated in 1.11: ");
+    format!("{line}\n")
 }
 
 /// cbindgen leaves out a structure that no function of the same file takes.
@@ -60,8 +80,11 @@ fn as_c90(text: &str) -> String {
 
 fn error_items() -> String {
     let source = fs::read_to_string(root().join("src/ffi/lz4frame/results.rs")).unwrap();
-    let names = source.lines().filter_map(|line| line.trim().strip_prefix("c\"")?.strip_suffix("\","));
-    names.map(|name| format!("    ITEM({name}) \\")).collect::<Vec<_>>().join("\n")
+    let item = |line: &str| match line.trim() {
+        "interface::NO_ROOM," => Some("    LZ4F_PRIVATE_NO_ROOM(ITEM) \\".into()),
+        line => Some(format!("    ITEM({}) \\", line.strip_prefix("c\"")?.strip_suffix("\",")?)),
+    };
+    source.lines().filter_map(item).collect::<Vec<_>>().join("\n")
 }
 
 fn expand(template: &str) -> String {

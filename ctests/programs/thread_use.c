@@ -49,6 +49,24 @@ static int write_in_pieces(size_t size) {
     return threads;
 }
 
+/* The same for a frame with nbWorkers, in one call or in pieces. */
+static int write_frame(size_t size, unsigned workers, int in_pieces) {
+    LZ4F_preferences_t preferences = {.nbWorkers = workers};
+    LZ4F_cctx *context;
+    threads = 0;
+    if (!in_pieces) {
+        CHECK(!LZ4F_isError(LZ4F_compressFrame(packed, sizeof packed, plain, size, &preferences)));
+        return threads;
+    }
+    CHECK(LZ4F_createCompressionContext(&context, LZ4F_VERSION) == 0);
+    CHECK(!LZ4F_isError(LZ4F_compressBegin(context, packed, sizeof packed, &preferences)));
+    for (size_t at = 0; at < size; at += 1 << 16)
+        CHECK(!LZ4F_isError(LZ4F_compressUpdate(context, packed, sizeof packed, plain + at, 1 << 16, NULL)));
+    CHECK(LZ4F_compressEnd(context, packed, sizeof packed, NULL) < sizeof packed);
+    LZ4F_freeCompressionContext(context);
+    return threads;
+}
+
 /* Decodes independent blocks of 1,000 bytes, and returns how many threads start. */
 static int read_short_blocks(size_t size) {
     LZ4F_preferences_t preferences = LZ4F_INIT_PREFERENCES;
@@ -82,11 +100,13 @@ int main(void) {
     CHECK(fread(plain, 1, SIZE, stdin) == SIZE && !sched_getaffinity(0, sizeof allowed, &allowed));
 
     run_on(&allowed, 1);
-    CHECK(write_in_pieces(SIZE) == 0 && read_short_blocks(16000000) == 0);
+    CHECK(write_in_pieces(SIZE) == 0 && read_short_blocks(16000000) == 0 && write_frame(SIZE, 64, 0) == 0);
 
     run_on(&allowed, 2);
     CHECK(write_in_pieces(1 << 18) == 0 && read_short_blocks(500000) == 0);
     CHECK(write_in_pieces(SIZE) == 2);
+    CHECK(write_frame(1 << 20, 64, 0) == 0 && write_frame(SIZE, 1, 0) == 0 && write_frame(SIZE, 1, 1) == 0);
+    CHECK(write_frame(SIZE, 64, 0) == 1 && write_frame(SIZE, 64, 1) == 4);
     int started = read_short_blocks(16000000);
     CHECK(started >= 1 && started <= 4);
 

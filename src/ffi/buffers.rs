@@ -1,8 +1,8 @@
 //! From a pointer and a size to a buffer. Each gives `None` for a size that is negative or too
 //! large, and for a null pointer unless the size is 0.
 
-use core::ffi::{c_char, c_int};
-use core::slice;
+use core::ffi::{c_char, c_int, c_void};
+use core::{ptr, slice};
 
 use crate::raw::{Input, Output, rarely};
 
@@ -84,4 +84,16 @@ pub(super) unsafe fn compress_with(
 pub(super) unsafe fn state<'a, T>(pointer: *mut T) -> Option<&'a mut T> {
     // SAFETY: the caller's promise.
     if pointer.is_aligned() { unsafe { pointer.as_mut() } } else { None }
+}
+
+/// Reads a field of a state that C may never have written. Rust may not, so an opaque `memcpy` does.
+///
+/// # Safety
+/// The place is readable, and any bits are a `T`.
+pub(super) unsafe fn leftover<T: Default>(place: *const T) -> T {
+    let copy: unsafe extern "C" fn(*mut c_void, *const c_void, usize) -> *mut c_void = libc::memcpy;
+    let mut value = T::default();
+    // SAFETY: the caller's promise.
+    unsafe { ptr::read_volatile(&copy)((&raw mut value).cast(), place.cast(), size_of::<T>()) };
+    value
 }

@@ -141,7 +141,11 @@ impl Descriptor {
         Ok(Some((descriptor, len)))
     }
 
-    /// Needs room for [`MAX_HEADER_LEN`].
+    pub(super) fn header_len(&self) -> usize {
+        MIN_HEADER_LEN + 8 * usize::from(self.content_size != 0) + WORD * usize::from(self.dictionary_id != 0)
+    }
+
+    /// Needs room for [`Self::header_len`].
     pub(super) fn write(&self, output: &mut Output) {
         let set = |flag: u8, wanted: bool| if wanted { flag } else { 0 };
         let flags = VERSION << 6
@@ -204,7 +208,8 @@ pub(super) struct Content {
 
 impl Content {
     pub(super) fn add(&mut self, bytes: &[u8], with_checksum: bool) {
-        self.len += bytes.len() as u64;
+        // A resumed frame starts wherever its caller says.
+        self.len = self.len.wrapping_add(bytes.len() as u64);
         if with_checksum {
             self.checksum.add(bytes);
         }

@@ -1,7 +1,6 @@
-//! The block encoder that a level needs, and the framing of its blocks.
+//! The block encoder that a level needs.
 
-use super::descriptor::{STORED, WORD};
-use super::{Descriptor, Dictionary, checksum};
+use super::Dictionary;
 use crate::block::{Overflow, fast, high};
 use crate::raw::{Input, Output, Window};
 use crate::sys::{Allocator, Boxed, OutOfMemory};
@@ -25,12 +24,6 @@ impl Level {
     fn high(self) -> high::Settings {
         high::Settings { level: self.number, favor_decoding: self.favor_decoding, overflow: Overflow::Fail }
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Coding {
-    Compressed,
-    Stored,
 }
 
 /// The state of a block encoder.
@@ -64,6 +57,14 @@ impl Engine<'_> {
         Ok(())
     }
 
+    pub(super) fn heap_size(&self) -> usize {
+        match self {
+            Self::Stateless | Self::Lent(_) => 0,
+            Self::Fast(_) => size_of::<fast::Encoder>(),
+            Self::High(_) => size_of::<high::Encoder>(),
+        }
+    }
+
     fn borrow(&mut self) -> Borrowed<'_> {
         match self {
             Self::Stateless => unreachable!(),
@@ -85,9 +86,10 @@ impl Engine<'_> {
 
     /// Starts a stream of blocks after `dictionary`, which each of them is then given.
     pub(super) fn attach(&mut self, level: Level, dictionary: &Dictionary) {
-        match self.borrow() {
-            Borrowed::Fast(encoder) => encoder.reset(),
-            Borrowed::High(encoder) => encoder.attach(&dictionary.high, level.number),
+        match (self.borrow(), &dictionary.high) {
+            (Borrowed::Fast(encoder), _) => encoder.reset(),
+            (Borrowed::High(encoder), Some(index)) => encoder.attach(index, level.number),
+            (Borrowed::High(_), None) => unreachable!(),
         }
     }
 
@@ -108,38 +110,25 @@ impl Engine<'_> {
         output: &mut Output,
     ) -> Option<usize> {
         match self.borrow() {
-            Borrowed::Fast(encoder) => {
-                encoder.compress(window, output, level.fast(), dictionary.map(|dictionary| &*dictionary.fast))
-            }
-            Borrowed::High(encoder) => {
-                encoder.compress(window, output, level.high(), dictionary.map(|dictionary| &*dictionary.high))
-            }
+            Borrowed::Fast(encoder) => compress_fast(encoder, level, window, dictionary, output),
+            Borrowed::High(encoder) => encoder.compress(
+                window,
+                output,
+                level.high(),
+                dictionary.and_then(|dictionary| dictionary.high.as_deref()),
+            ),
         }
     }
 }
 
-/// Writes a block of a standard frame: what `compress` makes of it if that is shorter, and
-/// otherwise the block itself. With room for [`Descriptor::blocks_bound`] it cannot fail.
-pub(super) fn write_block(
-    descriptor: &Descriptor,
-    block: &[u8],
+/// Apart, so that the high levels do not carry its search on their stack.
+#[inline(never)]
+fn compress_fast(
+    encoder: &mut fast::Encoder,
+    level: Level,
+    window: Window,
+    dictionary: Option<&Dictionary>,
     output: &mut Output,
-    compress: impl FnOnce(&mut Output) -> Option<usize>,
-) -> Option<()> {
-    let room = output.room().checked_sub(WORD + descriptor.block_checksum_len())?;
-    output.push(&[0; WORD]);
-    let start = output.len();
-    let size = match output.with_room(room.min(block.len() - 1), compress) {
-        Some(_) => (output.len() - start) as u32,
-        None if room < block.len() => return None,
-        None => {
-            output.push(block);
-            block.len() as u32 | STORED
-        }
-    };
-    output.written_mut()[start - WORD..start].copy_from_slice(&size.to_le_bytes());
-    if descriptor.block_checksums {
-        output.push(&checksum::of(&output.written()[start..]).to_le_bytes());
-    }
-    Some(())
+) -> Option<usize> {
+    encoder.compress(window, output, level.fast(), dictionary.and_then(|dictionary| dictionary.fast.as_deref()))
 }

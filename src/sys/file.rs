@@ -3,7 +3,7 @@
 use core::ffi::c_int;
 use core::ptr::NonNull;
 
-use super::os::errno_location;
+use super::os::{errno_location, seek, tell};
 use crate::raw::Output;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,10 +23,29 @@ impl File {
         NonNull::new(stream).map(Self)
     }
 
+    /// A pipe has none, and that is no error of the program's.
+    pub(crate) fn position(&mut self) -> Option<u64> {
+        // SAFETY: the stream is open, and the location is this thread's own.
+        unsafe {
+            let (errno, position) = (*errno_location(), tell(self.0.as_ptr()));
+            *errno_location() = errno;
+            position.try_into().ok()
+        }
+    }
+
+    pub(crate) fn set_position(&mut self, position: u64) -> Option<()> {
+        // SAFETY: the stream is open.
+        (unsafe { seek(self.0.as_ptr(), position.try_into().ok()?, libc::SEEK_SET) } == 0).then_some(())
+    }
+
     /// Reads until `output` is full or the file ends, whatever signals come. Bytes that came before
     /// an error are kept.
     pub(crate) fn fill(&mut self, output: &mut Output) -> Result<(), IoError> {
         let (stream, was_flagged) = (self.0.as_ptr(), self.is_flagged());
+        // The file may have grown since stdio saw its end.
+        if !was_flagged {
+            self.clear_flag();
+        }
         loop {
             // SAFETY: the stream is open, and `fread` initialises as much of the room as it reports.
             let (is_done, errno) = with_errno(|| unsafe {

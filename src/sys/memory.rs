@@ -27,6 +27,9 @@ struct Release {
     opaque: *mut c_void,
 }
 
+// SAFETY: workers share values that hold an allocator, but only the caller's thread calls it.
+unsafe impl Sync for Allocator {}
+
 impl Allocator {
     pub(crate) const LIBC: Self = Self { alloc: None, release: Release { free: None, opaque: ptr::null_mut() } };
 
@@ -86,6 +89,18 @@ impl<T> Boxed<T> {
         Ok(Self { value, release: allocator.release })
     }
 
+    /// The value in `slot`, which is made as by [`Self::init`] if there is none.
+    pub(crate) fn get_or_init(
+        slot: &mut Option<Self>,
+        allocator: Allocator,
+        init: impl FnOnce(&mut MaybeUninit<T>) -> &mut T,
+    ) -> Result<&mut T, OutOfMemory> {
+        match slot {
+            Some(value) => Ok(value),
+            None => Ok(slot.insert(Self::init(allocator, init)?)),
+        }
+    }
+
     pub(crate) fn into_raw(self) -> *mut T {
         ManuallyDrop::new(self).value.as_ptr()
     }
@@ -97,8 +112,10 @@ impl<T> Boxed<T> {
     }
 }
 
-// SAFETY: a box owns its value. Only the thread that made it frees it, or libc does the freeing.
+// SAFETY: a box owns its value, and a worker neither allocates nor frees.
 unsafe impl<T: Send> Send for Boxed<T> {}
+// SAFETY: a shared box gives out nothing but its value.
+unsafe impl<T: Sync> Sync for Boxed<T> {}
 
 impl<T> Deref for Boxed<T> {
     type Target = T;
@@ -148,17 +165,29 @@ impl Buffer {
         Ok(())
     }
 
-    /// As [`Self::reserve`] with `malloc`, but keeps the contents, even if it fails.
+    /// As [`Self::enlarge`] with `malloc`, but an empty buffer frees its memory first.
     #[inline(never)]
     pub(crate) fn grow(&mut self, capacity: usize) -> Result<(), OutOfMemory> {
-        if self.len == 0 || self.capacity >= capacity {
-            return self.reserve(Allocator::LIBC, capacity);
+        if self.len == 0 && self.capacity < capacity {
+            *self = Self::EMPTY;
         }
-        let mut larger = Self::EMPTY;
-        larger.reserve(Allocator::LIBC, capacity)?;
-        larger.append(|output| output.push(&**self));
-        *self = larger;
+        self.enlarge(Allocator::LIBC, capacity)
+    }
+
+    /// As [`Self::reserve`], but keeps the contents. A failure changes nothing.
+    #[inline(never)]
+    pub(crate) fn enlarge(&mut self, allocator: Allocator, capacity: usize) -> Result<(), OutOfMemory> {
+        if self.capacity < capacity {
+            let mut larger = Self::EMPTY;
+            larger.reserve(allocator, capacity)?;
+            larger.append(|output| output.push(&**self));
+            *self = larger;
+        }
         Ok(())
+    }
+
+    pub(crate) fn capacity(&self) -> usize {
+        self.capacity
     }
 
     pub(crate) fn clear(&mut self) {
@@ -196,6 +225,8 @@ impl Buffer {
 
 // SAFETY: as for a box.
 unsafe impl Send for Buffer {}
+// SAFETY: as for a box.
+unsafe impl Sync for Buffer {}
 
 impl Deref for Buffer {
     type Target = [u8];

@@ -10,9 +10,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use crate::files::open_custom;
 use crate::support::api::{Api, Handle, NULL, Preferences, is_error, ok};
 use crate::support::data::{Kind, sample};
+use crate::support::disk::open_custom;
 use crate::{each_build, reference, release};
 
 /// A file on which one write fails with `errno`, at the byte `fault_at`.
@@ -50,7 +50,7 @@ fn write_frame(api: &Api, file: Handle, pieces: &[&[u8]], mut between: impl FnMu
 fn on_flaky_file(mode: c_int, fault_at: usize, errno: c_int, work: impl FnOnce(Handle) -> bool) -> Option<Vec<u8>> {
     let (mut flaky, mut buffer) = (Flaky { bytes: Vec::new(), fault_at: Some(fault_at), errno }, [0; 128]);
     unsafe {
-        let file = open_custom(&mut flaky, None, flaky_write);
+        let file = open_custom(&mut flaky, None, flaky_write, None);
         assert_eq!(libc::setvbuf(file.cast(), buffer.as_mut_ptr(), mode, buffer.len()), 0);
         let is_written = work(file);
         libc::fclose(file.cast());

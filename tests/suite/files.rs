@@ -1,59 +1,16 @@
 //! lz4file.h, on streams in memory that can be made to fail.
 
-use std::ffi::c_char;
-use std::ptr::{self, null};
+use std::ptr::null;
 
 use crate::support::api::{Api, FrameInfo, Handle, NULL, Preferences, is_error, ok};
 use crate::support::data::{Kind, sample};
+use crate::support::disk::Disk;
 use crate::support::frames::skippable_frame;
 use crate::{each_build, reference};
 
-/// A file whose reads and writes fail from the byte `limit` on.
-struct Disk {
-    bytes: Vec<u8>,
-    read_at: usize,
-    limit: usize,
-}
-
-type ReadFunction<T> = unsafe extern "C" fn(*mut T, *mut u8, usize) -> isize;
-type WriteFunction<T> = unsafe extern "C" fn(*mut T, *const u8, usize) -> isize;
-
-/// A `FILE` that calls the given functions.
-pub(crate) unsafe fn open_custom<T>(state: *mut T, read: Option<ReadFunction<T>>, write: WriteFunction<T>) -> Handle {
-    /// To read, write, seek and close.
-    #[repr(C)]
-    struct Functions([usize; 4]);
-    unsafe extern "C" {
-        fn fopencookie(state: Handle, mode: *const c_char, functions: Functions) -> Handle;
-    }
-    let functions = Functions([read.map_or(0, |read| read as usize), write as usize, 0, 0]);
-    unsafe { fopencookie(state.cast(), c"r+".as_ptr(), functions) }
-}
-
-unsafe extern "C" fn disk_read(disk: *mut Disk, to: *mut u8, len: usize) -> isize {
-    let disk = unsafe { &mut *disk };
-    if disk.read_at == disk.limit {
-        return -1;
-    }
-    let len = len.min(disk.bytes.len().min(disk.limit) - disk.read_at);
-    unsafe { ptr::copy(disk.bytes[disk.read_at..].as_ptr(), to, len) };
-    disk.read_at += len;
-    len as isize
-}
-
-unsafe extern "C" fn disk_write(disk: *mut Disk, from: *const u8, len: usize) -> isize {
-    let disk = unsafe { &mut *disk };
-    let len = len.min(disk.limit - disk.bytes.len());
-    disk.bytes.extend(unsafe { std::slice::from_raw_parts(from, len) });
-    len as isize
-}
-
 fn with_file<T>(bytes: &[u8], limit: usize, work: impl FnOnce(Handle) -> T) -> (T, Vec<u8>) {
-    let mut disk = Disk { bytes: bytes.to_vec(), read_at: 0, limit };
-    let file = unsafe { open_custom(&mut disk, Some(disk_read), disk_write) };
-    let outcome = work(file);
-    unsafe { libc::fclose(file.cast()) };
-    (outcome, disk.bytes)
+    let disk = Disk { limit, is_pipe: true, ..Disk::new(bytes) };
+    (disk.with_file(work), disk.bytes.take())
 }
 
 /// The content, and the name of the error that ended it.

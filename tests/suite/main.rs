@@ -15,6 +15,7 @@ mod extensions;
 mod file_faults;
 mod files;
 mod frames;
+mod interfaces;
 mod leftovers;
 mod long;
 mod margins;
@@ -23,24 +24,34 @@ mod memory;
 mod properties;
 mod ranges;
 mod samples;
+mod seeking;
 mod stack;
+mod workers;
 
+use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use support::Libraries;
 use support::api::{Api, Extensions};
 
-/// The release build, both CPU paths with all assertions, and the reference.
+/// The release build, both CPU paths and the other interface with all assertions, and the reference.
 static LIBRARIES: LazyLock<Libraries> = LazyLock::new(|| {
     let ours = [builds::release(), builds::checked(), builds::checked_portable()];
+    let load = |path: PathBuf| (Api::load(&path), Extensions::load(&path));
     Libraries {
-        ours: ours.iter().map(|path| (Api::load(path), Extensions::load(path))).collect(),
+        ours: ours.map(load).into(),
+        newer: Some(load(builds::checked_1_11())),
         reference: Api::load(&builds::reference()),
     }
 });
 
 fn each_build(test: impl FnMut(&'static Api)) {
     LIBRARIES.each().for_each(test);
+}
+
+/// The builds with all assertions, for 1.10 and for 1.11.
+fn both_interfaces() -> [&'static (Api, Extensions); 2] {
+    [&LIBRARIES.ours[1], LIBRARIES.newer.as_ref().unwrap()]
 }
 
 fn release() -> &'static Api {

@@ -72,6 +72,21 @@ fn frame_room() {
 }
 
 #[test]
+fn frame_pieces() {
+    run("frame_pieces", 400);
+}
+
+#[test]
+fn frame_resuming() {
+    run("frame_resuming", 400);
+}
+
+#[test]
+fn file_seeking() {
+    run("file_seeking", 300);
+}
+
+#[test]
 fn frame_decoding() {
     run("frame_decoding", 1200);
 }

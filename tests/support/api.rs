@@ -28,7 +28,8 @@ pub(crate) struct Preferences {
     pub(crate) level: i32,
     pub(crate) auto_flush: u32,
     pub(crate) favor_decoding: u32,
-    pub(crate) reserved: [u32; 3],
+    pub(crate) workers: u32,
+    pub(crate) reserved: [u32; 2],
 }
 
 #[repr(C)]
@@ -74,7 +75,7 @@ type In = *const u8;
 type Out = *mut u8;
 type Size = *mut usize;
 type Prefs = *const Preferences;
-/// Either kind of options: stableSrc or stableDst, skipChecksums, and two zeros.
+/// Either kind of options: stableSrc and uncompressed, or stableDst and skipChecksums, and then two zeros.
 type Options = *const [u32; 4];
 
 macro_rules! table {
@@ -185,7 +186,16 @@ table!(Api {
     LZ4F_writeClose(Handle) -> usize;
 });
 
+// What the reference lacks: the additions of liblz4 1.11, and lz4rs.h.
 table!(Extensions {
+    LZ4F_getMaxNbWorkers() -> u32;
+    LZ4F_resumeFrame(Handle, *const FrameInfo, u64, In, usize) -> usize;
+    LZ4F_cctx_size(Handle) -> usize;
+    LZ4F_dctx_size(Handle) -> usize;
+    LZ4F_readOpen_advanced(*mut Handle, Handle, CustomMem) -> usize;
+    LZ4F_writeOpen_advanced(*mut Handle, Handle, Prefs, CustomMem) -> usize;
+    LZ4F_seek(Handle, i64, i32) -> usize;
+    LZ4F_tell(Handle) -> u64;
     LZ4RS_version(*mut *const c_char) -> *const c_char;
     LZ4RS_createReader(*mut Handle, *const ReadOptions) -> usize;
     LZ4RS_freeReader(Handle);
@@ -216,6 +226,20 @@ pub(crate) fn is_error(result: usize) -> bool {
     result > usize::MAX - 23
 }
 
+/// A size, or an error's number.
+pub(crate) fn checked(result: usize) -> Result<usize, usize> {
+    if is_error(result) { Err(result.wrapping_neg()) } else { Ok(result) }
+}
+
+pub(crate) mod errors {
+    pub(crate) const PARAMETER: usize = 4;
+    pub(crate) const NO_ROOM: usize = 11;
+    pub(crate) const WRONG_SIZE: usize = 14;
+    pub(crate) const NO_FRAME: usize = 20;
+    pub(crate) const NULL_PARAMETER: usize = 21;
+    pub(crate) const IO_READ: usize = 23;
+}
+
 #[track_caller]
 pub(crate) fn ok(result: usize) -> usize {
     assert!(!is_error(result), "error {}", result.wrapping_neg());
@@ -241,6 +265,10 @@ impl State {
 }
 
 impl Api {
+    pub(crate) fn is_1_11(&self) -> bool {
+        unsafe { (self.LZ4_versionNumber)() >= 11100 }
+    }
+
     /// Levels up to 1 are the fast encoder, with one step of acceleration for each below.
     pub(crate) fn compress_into(&self, level: i32, src: &[u8], dst: &mut [u8]) -> usize {
         let (from, to, len, capacity) = (src.as_ptr(), dst.as_mut_ptr(), src.len() as i32, dst.len() as i32);

@@ -23,9 +23,11 @@ pub(crate) fn run(command: &mut Command) -> String {
     printed.into()
 }
 
-fn ours(profile: &str, features: &str, folder: &Path) -> PathBuf {
+fn ours(profile: &str, features: &str, interface: Option<&str>, folder: &Path) -> PathBuf {
     let options = ["build", "--locked", "--profile", profile, "--features", features, "--target-dir"];
-    run(Command::new(env!("CARGO")).args(options).arg(folder).current_dir(root()));
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.env_remove("LZ4_INTERFACE").envs(interface.map(|value| ("LZ4_INTERFACE", value)));
+    run(cargo.args(options).arg(folder).current_dir(root()));
     folder.join(profile).join("liblz4.so")
 }
 
@@ -39,11 +41,15 @@ pub(crate) fn release() -> PathBuf {
 }
 
 pub(crate) fn checked() -> PathBuf {
-    ours("checked", "", target_folder())
+    ours("checked", "", None, target_folder())
 }
 
 pub(crate) fn checked_portable() -> PathBuf {
-    ours("checked", "portable", &target_folder().join("portable"))
+    ours("checked", "portable", None, &target_folder().join("portable"))
+}
+
+pub(crate) fn checked_1_11() -> PathBuf {
+    ours("checked", "", Some("1.11"), &target_folder().join("interface-1.11"))
 }
 
 /// The folder of liblz4 1.10.0.

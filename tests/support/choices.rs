@@ -87,7 +87,7 @@ impl<'a> Choices<'a> {
             level: self.level(),
             auto_flush: self.flag().into(),
             favor_decoding: self.one_in(4).into(),
-            reserved: [0; 3],
+            ..Preferences::default()
         }
     }
 

@@ -4,7 +4,7 @@ use std::ptr;
 
 use xxhash_rust::xxh32::xxh32;
 
-use super::api::{Api, Extensions, Handle, NULL, Preferences, ReadOptions, is_error, ok, text};
+use super::api::{Api, Extensions, Handle, NULL, Preferences, ReadOptions, checked, is_error, ok, text};
 use super::model;
 
 /// A frame decompression context.
@@ -62,12 +62,22 @@ impl Drop for Decoder<'_> {
 
 impl Api {
     pub(crate) fn frame(&self, content: &[u8], preferences: &Preferences) -> Vec<u8> {
-        let mut frame = vec![0; ok(unsafe { (self.LZ4F_compressFrameBound)(content.len(), preferences) })];
-        let len = ok(unsafe {
-            (self.LZ4F_compressFrame)(frame.as_mut_ptr(), frame.len(), content.as_ptr(), content.len(), preferences)
-        });
-        frame.truncate(len);
-        frame
+        let bound = ok(unsafe { (self.LZ4F_compressFrameBound)(content.len(), preferences) });
+        self.frame_within(bound, content, preferences).unwrap()
+    }
+
+    pub(crate) fn frame_within(
+        &self,
+        room: usize,
+        content: &[u8],
+        preferences: &Preferences,
+    ) -> Result<Vec<u8>, usize> {
+        let mut frame = vec![0; room];
+        let result = unsafe {
+            (self.LZ4F_compressFrame)(frame.as_mut_ptr(), room, content.as_ptr(), content.len(), preferences)
+        };
+        frame.truncate(checked(result)?);
+        Ok(frame)
     }
 
     /// Decodes what must be exactly one frame.
@@ -88,6 +98,17 @@ impl Api {
 /// A header with the given descriptor bytes, and the checksum that they need.
 pub(crate) fn header(descriptor: &[u8]) -> Vec<u8> {
     [&[0x04, 0x22, 0x4D, 0x18], descriptor, &[(xxh32(descriptor, 0) >> 8) as u8]].concat()
+}
+
+/// The offset of each block of a whole frame, and whether it is stored.
+pub(crate) fn blocks(frame: &[u8]) -> Vec<(usize, bool)> {
+    let flags = usize::from(frame[4]);
+    let (mut blocks, mut at) = (Vec::new(), 7 + (flags & 8) + 4 * (flags & 1));
+    while let size @ 1.. = u32::from_le_bytes(frame[at..][..4].try_into().unwrap()) as usize {
+        blocks.push((at, size >> 31 == 1));
+        at += 4 + (size & 0x7FFF_FFFF) + (flags & 0x10) / 4;
+    }
+    blocks
 }
 
 pub(crate) fn skippable_frame(variant: u32, payload: &[u8]) -> Vec<u8> {

@@ -7,7 +7,9 @@
 pub(crate) mod api;
 pub(crate) mod choices;
 pub(crate) mod data;
+pub(crate) mod disk;
 pub(crate) mod edges;
+pub(crate) mod encoder;
 pub(crate) mod frames;
 pub(crate) mod guarded;
 pub(crate) mod lean;
@@ -21,12 +23,18 @@ use api::{Api, Extensions};
 pub(crate) struct Libraries {
     /// Builds of ours, which must agree in every byte.
     pub(crate) ours: Vec<(Api, Extensions)>,
+    /// One more, which stands in for liblz4 1.11.
+    pub(crate) newer: Option<(Api, Extensions)>,
     pub(crate) reference: Api,
 }
 
 impl Libraries {
     pub(crate) fn each(&self) -> impl Iterator<Item = &Api> {
         self.ours.iter().map(|(api, _)| api)
+    }
+
+    pub(crate) fn of_both_interfaces(&self) -> impl Iterator<Item = &(Api, Extensions)> {
+        self.ours.iter().take(2).chain(&self.newer)
     }
 
     /// Runs `work` on each of our builds, and returns the result that they all must give.

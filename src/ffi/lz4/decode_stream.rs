@@ -7,6 +7,7 @@ use super::segment::Segment;
 use super::state::LZ4_streamDecode_t;
 use crate::block::{Extent, MAX_INPUT, WINDOW};
 use crate::ffi::buffers;
+use crate::interface;
 
 /// Allocates a fresh decoding stream. Returns NULL if there is no memory.
 #[unsafe(no_mangle)]
@@ -50,7 +51,7 @@ unsafe extern "C" fn LZ4_setStreamDecode(
 #[unsafe(no_mangle)]
 extern "C" fn LZ4_decoderRingBufferSize(maxBlockSize: c_int) -> c_int {
     match usize::try_from(maxBlockSize) {
-        Ok(len @ ..=MAX_INPUT) => (WINDOW + 14 + len.max(16)) as c_int,
+        Ok(len @ ..=MAX_INPUT) => (WINDOW + interface::RING_MARGIN + len.max(16)) as c_int,
         _ => 0,
     }
 }

@@ -34,6 +34,8 @@ pub(super) unsafe extern "C" fn LZ4_initStream(stateBuffer: *mut c_void, size: u
 }
 
 /// As LZ4_initStream(), for memory that is known to be an LZ4_stream_t.
+///
+/// Deprecated in 1.11: use LZ4_initStream() instead
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_resetStream(streamPtr: *mut LZ4_stream_t) {
     // SAFETY: the caller's contract.

@@ -7,17 +7,18 @@ use super::segment::Segment;
 use super::state::{LZ4_stream_t, STREAM_SIZE, settings};
 use crate::block::{self, Extent, Overflow, fast};
 use crate::ffi::buffers::compress_with;
+use crate::interface;
 
 /// The version of the liblz4 interface that the library has, as in LZ4_VERSION_NUMBER.
 #[unsafe(no_mangle)]
 extern "C" fn LZ4_versionNumber() -> c_int {
-    11000
+    interface::VERSION_NUMBER
 }
 
 /// The same version, as in LZ4_VERSION_STRING.
 #[unsafe(no_mangle)]
 extern "C" fn LZ4_versionString() -> *const c_char {
-    c"1.10.0".as_ptr()
+    interface::VERSION.as_ptr()
 }
 
 /// The most that `inputSize` bytes can compress to, or 0 if that size is negative or above

@@ -30,12 +30,12 @@ unsafe extern "C" fn LZ4F_compressFrameBound(srcSize: usize, preferencesPtr: *co
     coded(|| checked_bound(unsafe { one_shot_preferences(preferencesPtr, srcSize) }?.frame_bound(srcSize)))
 }
 
-/// Writes `srcSize` bytes as one frame, and returns its size or an error code. `dstCapacity` must
-/// be at least LZ4F_compressFrameBound(). The two buffers must not overlap, here or in any other
-/// frame function.
+/// Writes `srcSize` bytes as one frame, and returns its size or an error code.
+/// LZ4F_compressFrameBound() is always enough room: see "Room" above for less. The two buffers must
+/// not overlap, here or in any other frame function.
 ///
 /// A content size other than 0 is corrected to `srcSize`, and the block size is lowered to the
-/// least that holds the input. Levels below 2 do not allocate.
+/// least that holds the input. Without workers, levels below 2 do not allocate.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_compressFrame(
     dstBuffer: *mut c_void,
@@ -69,8 +69,9 @@ unsafe extern "C" fn LZ4F_freeCompressionContext(cctx: *mut LZ4F_cctx) -> LZ4F_e
     0
 }
 
-/// Starts a frame, in place of any that is unfinished, and writes its header. `dstCapacity` must
-/// be at least LZ4F_HEADER_SIZE_MAX. Returns the header's size or an error code.
+/// Starts a frame, in place of any that is unfinished, and writes its header.
+/// LZ4F_HEADER_SIZE_MAX is always enough room. Returns the header's size or an error code. If the
+/// arguments are refused, an unfinished frame goes on.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_compressBegin(
     cctx: *mut LZ4F_cctx,
@@ -85,8 +86,9 @@ unsafe extern "C" fn LZ4F_compressBegin(
 }
 
 /// A capacity with which an update of `srcSize` bytes succeeds, whatever input waits in the
-/// context. With `srcSize` 0, the same for LZ4F_flush() and LZ4F_compressEnd(). NULL allows for
-/// both checksums. Returns an error code if the preferences are invalid.
+/// context. With `srcSize` 0, the same for LZ4F_flush() and LZ4F_compressEnd(), which then finish in
+/// one call unless there are workers and no autoFlush. NULL allows for both checksums. Returns an
+/// error code if the preferences are invalid.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_compressBound(srcSize: usize, prefsPtr: *const LZ4F_preferences_t) -> usize {
     coded(|| {
@@ -107,20 +109,21 @@ pub(super) unsafe fn update(
     options: *const LZ4F_compressOptions_t,
     coding: Coding,
 ) -> usize {
-    // SAFETY: the caller's promise, which with `stableSrc` covers the rest of the frame.
+    // SAFETY: the caller's promise, which with `stableSrc` keeps the last 64 KiB for the next calls.
     unsafe {
         written(dst, capacity, |output| {
             let input = source(src, len)?;
             let is_stable = options.as_ref().is_some_and(|options| options.stableSrc != 0);
+            let is_stored = options.as_ref().is_some_and(|options| options.uncompressed.value() == 1);
+            let coding = if is_stored { Coding::Stored } else { coding };
             required(cctx)?.update(input, is_stable.then(|| input.into()), coding, output)
         })
     }
 }
 
 /// Takes all of `srcBuffer`, and writes the blocks that are then complete. Returns the size
-/// written, which may be 0, or an error code: if no frame has been begun, or `dstCapacity` could
-/// be too small. LZ4F_compressBound(srcSize) is always enough. This call, LZ4F_flush() and
-/// LZ4F_compressEnd() can be repeated with more room after ERROR_dstMaxSize_tooSmall.
+/// written, which may be 0, or an error code: if no frame has been begun, or `dstCapacity` is
+/// too small. LZ4F_compressBound(srcSize) is always enough: see "Room" above for less.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_compressUpdate(
     cctx: *mut LZ4F_cctx,
@@ -134,8 +137,8 @@ unsafe extern "C" fn LZ4F_compressUpdate(
     unsafe { update(cctx, (dstBuffer, dstCapacity), (srcBuffer, srcSize), cOptPtr, Coding::Compressed) }
 }
 
-/// Writes the input that waits in the context as a block. Returns the size written, which is 0 if
-/// there is none, or an error code. LZ4F_compressBound(0) is always enough.
+/// Writes the input that waits in the context as blocks. Returns the size written, which is 0 if
+/// there is none, or an error code. See "Room" above for when it must be called again.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_flush(
     cctx: *mut LZ4F_cctx,
@@ -150,7 +153,7 @@ unsafe extern "C" fn LZ4F_flush(
 
 /// Flushes, and ends the frame. Returns the size written or an error code: if no frame has been
 /// begun, `dstCapacity` is too small, or the content was not of the size that the header states.
-/// LZ4F_compressBound(0) is always enough.
+/// See "Room" above for when it must be called again.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_compressEnd(
     cctx: *mut LZ4F_cctx,

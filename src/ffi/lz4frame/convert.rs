@@ -5,6 +5,7 @@ use core::ffi::c_uint;
 use super::aliases::LZ4F_blockSizeID_t;
 use super::types::{LZ4F_frameInfo_t, LZ4F_preferences_t};
 use crate::frame::{BlockSize, Descriptor, Error, Header, Level, Preferences};
+use crate::sys::MAX_WORKERS;
 
 pub(super) fn block_size(id: LZ4F_blockSizeID_t) -> Result<BlockSize, Error> {
     if id == 0 { Ok(BlockSize::SMALLEST) } else { BlockSize::from_id(id) }
@@ -50,17 +51,37 @@ impl LZ4F_preferences_t {
             return Err(Error::Parameter);
         }
         Ok(Preferences {
-            descriptor: Descriptor {
-                content_size: info.contentSize,
-                dictionary_id: info.dictID,
-                block_size: block_size(info.blockSizeID)?,
-                independent: info.blockMode == 1,
-                block_checksums: info.blockChecksumFlag == 1,
-                content_checksum: info.contentChecksumFlag == 1,
-            },
+            descriptor: info.descriptor(block_size(info.blockSizeID)?),
             level: Level { number: self.compressionLevel, favor_decoding: self.favorDecSpeed != 0 },
             auto_flush: self.autoFlush != 0,
+            workers: self.nbWorkers.value().min(MAX_WORKERS as c_uint) as u8,
         })
+    }
+}
+
+impl LZ4F_frameInfo_t {
+    /// Takes only what reading a standard header can give.
+    pub(super) fn as_read(self) -> Result<Descriptor, Error> {
+        if self.frameType != 0 {
+            return Err(Error::UnknownMagic(0));
+        }
+        let block_size = BlockSize::from_id(self.blockSizeID)?;
+        match (self.blockMode, self.contentChecksumFlag | self.blockChecksumFlag) {
+            (2.., _) => Err(Error::BlockMode),
+            (_, 2..) => Err(Error::Parameter),
+            _ => Ok(self.descriptor(block_size)),
+        }
+    }
+
+    fn descriptor(self, block_size: BlockSize) -> Descriptor {
+        Descriptor {
+            content_size: self.contentSize,
+            dictionary_id: self.dictID,
+            block_size,
+            independent: self.blockMode == 1,
+            block_checksums: self.blockChecksumFlag == 1,
+            content_checksum: self.contentChecksumFlag == 1,
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use super::memory::unboxed;
 use super::results::{LZ4F_errorCode_t, coded, create, required, source, transfer};
 use super::types::{LZ4F_decompressOptions_t, LZ4F_frameInfo_t};
 use crate::frame::{self, DecodeOptions, Decoder, Error};
+use crate::interface;
 use crate::raw::Input;
 use crate::sys::Allocator;
 
@@ -89,6 +90,7 @@ unsafe extern "C" fn LZ4F_getFrameInfo(
 ///
 /// Returns 0 at the end of a frame, and takes no input past that. Otherwise it returns a hint of
 /// how much input to give next, or an error code, which holds until the context is reset.
+/// After an error both sizes are 0, or under the interface of 1.11 what was used before it.
 /// Skippable frames are skipped. Legacy frames give ERROR_frameType_unknown: lz4rs.h reads those.
 #[unsafe(no_mangle)]
 pub(super) unsafe extern "C" fn LZ4F_decompress(
@@ -109,9 +111,13 @@ pub(super) unsafe extern "C" fn LZ4F_decompress(
             if decoder.short_frame(input, output) {
                 return Ok(0);
             }
-            decoder.decode(input, output, DecodeOptions { skip_checksums }, stable)
+            decoder.decode(input, output, DecodeOptions::skipping(skip_checksums), stable)
         });
-        if LZ4F_isError(result) != 0 && !dstSizePtr.is_null() && !srcSizePtr.is_null() {
+        if !interface::ERRORS_KEEP_THE_SIZES
+            && LZ4F_isError(result) != 0
+            && !dstSizePtr.is_null()
+            && !srcSizePtr.is_null()
+        {
             (*dstSizePtr, *srcSizePtr) = (0, 0);
         }
         result

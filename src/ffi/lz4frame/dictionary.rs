@@ -14,8 +14,8 @@ use crate::frame::{Dictionary, Error, Primer};
 use crate::raw::Input;
 use crate::sys::Allocator;
 
-/// As LZ4F_compressBegin(), with the last 64 KiB of `dictBuffer` as history. They must stay in
-/// place until the frame ends. Of independent blocks, only the first refers to them.
+/// As LZ4F_compressBegin(), with the last 64 KiB of `dictBuffer` as history, also for each
+/// independent block. They must stay in place until the frame ends.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4F_compressBegin_usingDict(
     cctx: *mut LZ4F_cctx,
@@ -28,7 +28,7 @@ unsafe extern "C" fn LZ4F_compressBegin_usingDict(
     // SAFETY: the caller's contract.
     unsafe {
         written(dstBuffer, dstCapacity, |output| {
-            let primer = match dictBuffer.is_null() {
+            let primer = match dictBuffer.is_null() || dictSize == 0 {
                 true => Primer::None,
                 false if dictSize > i32::MAX as usize => return Err(Error::Parameter),
                 false => Primer::Bytes(source(dictBuffer, dictSize)?.into()),

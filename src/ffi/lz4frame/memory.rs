@@ -12,9 +12,10 @@ type LZ4F_CallocFunction = Option<unsafe extern "C" fn(opaqueState: *mut c_void,
 /// Frees what one of the other two has returned.
 type LZ4F_FreeFunction = Option<unsafe extern "C" fn(opaqueState: *mut c_void, address: *mut c_void)>;
 
-/// An allocator, from which a context or a dictionary takes all of its memory.
+/// An allocator, from which a context, a dictionary or a file takes all of its memory. Workers never call it.
 #[repr(C)]
-pub(super) struct LZ4F_CustomMem {
+#[derive(Default)]
+pub(in crate::ffi) struct LZ4F_CustomMem {
     /// NULL means `customCalloc`, or else malloc().
     customAlloc: LZ4F_AllocFunction,
     /// May be NULL.
@@ -27,7 +28,7 @@ pub(super) struct LZ4F_CustomMem {
 impl LZ4F_CustomMem {
     /// # Safety
     /// The functions are as the header describes them.
-    pub(super) unsafe fn allocator(self) -> Allocator {
+    pub(in crate::ffi) unsafe fn allocator(self) -> Allocator {
         // SAFETY: the caller's promise.
         unsafe { Allocator::custom(self.customAlloc.or(self.customCalloc), self.customFree, self.opaqueState) }
     }
@@ -40,7 +41,7 @@ pub(super) fn boxed<T>(allocator: Allocator, value: T) -> *mut T {
 
 /// # Safety
 /// The pointer is null, or from [`boxed`] with the allocator that `allocator` finds in the value.
-pub(super) unsafe fn unboxed<T>(pointer: *mut T, allocator: impl FnOnce(&T) -> Allocator) -> Option<Boxed<T>> {
+pub(in crate::ffi) unsafe fn unboxed<T>(pointer: *mut T, allocator: impl FnOnce(&T) -> Allocator) -> Option<Boxed<T>> {
     // SAFETY: the caller's promise.
     NonNull::new(pointer).map(|value| unsafe { Boxed::from_raw(value, allocator(value.as_ref())) })
 }

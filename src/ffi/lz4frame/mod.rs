@@ -9,7 +9,7 @@ mod convert;
 mod decompress;
 mod dictionary;
 mod errors;
-mod memory;
+pub(super) mod memory;
 pub(super) mod results;
 mod static_only;
 mod types;

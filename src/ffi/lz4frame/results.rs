@@ -5,6 +5,7 @@ use core::ptr::{self, NonNull};
 
 use crate::ffi::buffers;
 use crate::frame::Error;
+use crate::interface;
 use crate::raw::Output;
 use crate::sys::{Allocator, Boxed};
 
@@ -23,7 +24,7 @@ pub(super) const NAMES: [&CStr; 24] = [
     c"ERROR_reservedFlag_set",
     c"ERROR_allocation_failed",
     c"ERROR_srcSize_tooLarge",
-    c"ERROR_dstMaxSize_tooSmall",
+    interface::NO_ROOM,
     c"ERROR_frameHeader_incomplete",
     c"ERROR_frameType_unknown",
     c"ERROR_frameSize_wrong",
@@ -145,12 +146,25 @@ pub(in crate::ffi) unsafe fn transfer(
 /// # Safety
 /// The slot is null or writable.
 pub(in crate::ffi) unsafe fn create<T>(slot: *mut *mut T, make: impl FnOnce() -> Result<T, Error>) -> LZ4F_errorCode_t {
+    // SAFETY: the caller's promise.
+    unsafe { create_in(Allocator::LIBC, slot, make) }
+}
+
+/// The same from `allocator`.
+///
+/// # Safety
+/// As for [`create`].
+pub(in crate::ffi) unsafe fn create_in<T>(
+    allocator: Allocator,
+    slot: *mut *mut T,
+    make: impl FnOnce() -> Result<T, Error>,
+) -> LZ4F_errorCode_t {
     coded(|| {
         let slot = NonNull::new(slot).ok_or(Error::NullParameter)?;
         // SAFETY: the caller's promise.
         unsafe {
             slot.write(ptr::null_mut());
-            slot.write(Boxed::new(Allocator::LIBC, make()?)?.into_raw());
+            slot.write(Boxed::new(allocator, make()?)?.into_raw());
         }
         Ok(0)
     })

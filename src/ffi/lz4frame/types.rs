@@ -3,7 +3,7 @@
 use core::ffi::{c_int, c_uint, c_ulonglong};
 
 use super::aliases::{
-    LZ4F_blockChecksum_t, LZ4F_blockMode_t, LZ4F_blockSizeID_t, LZ4F_contentChecksum_t, LZ4F_frameType_t,
+    InReserved, LZ4F_blockChecksum_t, LZ4F_blockMode_t, LZ4F_blockSizeID_t, LZ4F_contentChecksum_t, LZ4F_frameType_t,
 };
 
 /// What a frame's header says. All zeros, or LZ4F_INIT_FRAMEINFO, gives the defaults.
@@ -37,17 +37,19 @@ pub(in crate::ffi) struct LZ4F_preferences_t {
     pub(super) autoFlush: c_uint,
     /// If not 0, levels from 10 on give up a little size for faster decoding.
     pub(super) favorDecSpeed: c_uint,
-    /// Must be 0.
-    reserved: [c_uint; 3],
+    /// If not 0, up to so many threads compress, the caller's included: see "Workers" above. The
+    /// two fields after it must be 0.
+    pub(super) nbWorkers: InReserved,
 }
 
 /// Options for one update. A NULL pointer is all zeros.
 #[repr(C)]
 pub(super) struct LZ4F_compressOptions_t {
-    /// If not 0, the input stays in place, unchanged, until the frame ends. That can save a copy.
+    /// An LZ4F_stableSrc_t. A promise can save a copy.
     pub(super) stableSrc: c_uint,
-    /// Must be 0.
-    reserved: [c_uint; 3],
+    /// If 1, the input is stored and not compressed. A change first closes the block that waits.
+    /// The two fields after it must be 0.
+    pub(super) uncompressed: InReserved,
 }
 
 /// Options for one call to LZ4F_decompress(). A NULL pointer is all zeros.
@@ -56,8 +58,8 @@ pub(super) struct LZ4F_decompressOptions_t {
     /// If not 0, the last 64 KiB of output stay in place, unchanged, while the frame goes on. That
     /// can save a copy.
     pub(super) stableDst: c_uint,
-    /// If not 0, the checksums of the content and of stored blocks are not checked, for the rest of
-    /// the frame.
+    /// If not 0, no checksum is checked for the rest of the frame. Under the interface of 1.10,
+    /// those of compressed blocks still are.
     pub(super) skipChecksums: c_uint,
     /// Must be 0.
     reserved1: c_uint,

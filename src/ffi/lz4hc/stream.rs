@@ -7,6 +7,7 @@ use super::state::{LZ4_streamHC_t, STREAM_SIZE};
 use crate::block::Overflow;
 use crate::ffi::buffers::{self, compress_with};
 use crate::ffi::lz4::segment::Segment;
+use crate::interface;
 use crate::raw::Input;
 
 /// Allocates a fresh stream at the default level. Returns NULL if there is no memory.
@@ -36,6 +37,8 @@ unsafe extern "C" fn LZ4_initStreamHC(buffer: *mut c_void, size: usize) -> *mut 
 }
 
 /// As LZ4_initStreamHC(), for memory that is known to be an LZ4_streamHC_t, and sets the level.
+///
+/// Deprecated in 1.11: use LZ4_initStreamHC() instead
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_resetStreamHC(streamHCPtr: *mut LZ4_streamHC_t, compressionLevel: c_int) {
     // SAFETY: the caller's contract.
@@ -58,7 +61,7 @@ unsafe extern "C" fn LZ4_resetStreamHC_fast(streamHCPtr: *mut LZ4_streamHC_t, co
 
 /// Starts a new stream whose history is the last 64 KiB of `dictionary`, and returns their size.
 /// They must stay in place, unchanged, while they are history. Set the level first: they are
-/// indexed for it.
+/// indexed for it. LZ4_favorDecompressionSpeed() outlasts this call only under the interface of 1.11.
 ///
 /// The stream may then be copied with memcpy(), or attached to others.
 #[unsafe(no_mangle)]
@@ -69,8 +72,12 @@ unsafe extern "C" fn LZ4_loadDictHC(
 ) -> c_int {
     // SAFETY: the caller's contract.
     unsafe {
-        LZ4_streamHC_t::init_keeping_level(streamHCPtr)
-            .map_or(0, |stream| stream.load(buffers::input(dictionary, dictSize).unwrap_or(Input::EMPTY)))
+        let keeps_favor = interface::LOADING_KEEPS_THE_FAVOR && !streamHCPtr.is_null() && streamHCPtr.is_aligned();
+        let favors = keeps_favor && buffers::leftover(&raw const (*streamHCPtr).favor_decoding) == 1;
+        LZ4_streamHC_t::init_keeping_level(streamHCPtr).map_or(0, |stream| {
+            stream.favor_decoding = favors.into();
+            stream.load(buffers::input(dictionary, dictSize).unwrap_or(Input::EMPTY))
+        })
     }
 }
 

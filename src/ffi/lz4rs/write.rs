@@ -9,7 +9,7 @@ use crate::frame::stream::{Format, Writer as LZ4RS_writer, write_skippable};
 use crate::frame::{Level, Preferences};
 
 /// Stores a new writer for one standard frame in `*writerPtr`. Returns 0, or an error code and
-/// stores NULL. The preferences are those of LZ4F_compressBegin(), but autoFlush is ignored.
+/// stores NULL. The preferences are those of LZ4F_compressBegin(), but autoFlush and nbWorkers are ignored.
 ///
 /// `workers` threads compress, the caller's included: 0 means 1, and more than 64 means 64. If one
 /// cannot be started, the others do its work, and none starts without a CPU and enough work for it.

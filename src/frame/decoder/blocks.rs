@@ -4,6 +4,7 @@ use crate::block::{self, Extent, History, WINDOW};
 use crate::frame::backlog::Backlog;
 use crate::frame::descriptor::Content;
 use crate::frame::{Descriptor, Error};
+use crate::interface;
 use crate::raw::{Input, Output};
 use crate::sys::Allocator;
 
@@ -13,7 +14,9 @@ pub(super) struct Blocks<'a> {
     pub(super) dictionary: Input<'a>,
     pub(super) content: Content,
     pub(super) skips_checksums: bool,
-    backlog: Backlog<'a>,
+    /// Whether decoding began inside the frame, so that its content cannot be summed.
+    pub(super) is_resumed: bool,
+    pub(super) backlog: Backlog<'a>,
     /// How much of the end of this call's output is not in the backlog.
     unsaved: usize,
     /// How much of the end of the backlog's buffer the output has not had yet.
@@ -30,6 +33,7 @@ impl<'a> Blocks<'a> {
             dictionary: Input::EMPTY,
             content: Content::default(),
             skips_checksums: false,
+            is_resumed: false,
             backlog: Backlog::EMPTY,
             unsaved: 0,
             undelivered: 0,
@@ -46,16 +50,16 @@ impl<'a> Blocks<'a> {
     }
 
     pub(super) fn end_frame(&mut self) {
-        (self.dictionary, self.skips_checksums) = (Input::EMPTY, false);
+        (self.dictionary, self.skips_checksums, self.is_resumed) = (Input::EMPTY, false, false);
         (self.unsaved, self.undelivered) = (0, 0);
     }
 
-    fn is_linked(&self) -> bool {
+    pub(super) fn is_linked(&self) -> bool {
         !self.descriptor.independent
     }
 
     pub(super) fn sums_content(&self) -> bool {
-        self.descriptor.content_checksum && !self.skips_checksums
+        self.descriptor.content_checksum && !self.skips_checksums && !self.is_resumed
     }
 
     /// Takes a piece of a stored block, which the output has room for.
@@ -70,7 +74,10 @@ impl<'a> Blocks<'a> {
     /// Only decoding tells how long a block is. So with less room than the largest needs, the
     /// output is still tried first for as long as that has been working.
     pub(super) fn decode(&mut self, block: &[u8], output: &mut Output) -> Result<(), Error> {
-        let block = self.descriptor.verified(block)?;
+        let block = match interface::SKIPS_EVERY_CHECKSUM && self.skips_checksums {
+            true => &block[..block.len() - self.descriptor.block_checksum_len()],
+            false => self.descriptor.verified(block)?,
+        };
         let (room, max_len) = (output.room(), self.descriptor.block_size.bytes());
         if room >= max_len || (self.last_one_fitted && room >= block.len()) {
             match self.decode_direct(block, output) {
@@ -143,7 +150,7 @@ impl<'a> Blocks<'a> {
     }
 
     pub(super) fn check_content(&self, stated: u32) -> Result<(), Error> {
-        if self.skips_checksums || stated == self.content.checksum.value() {
+        if !self.sums_content() || stated == self.content.checksum.value() {
             Ok(())
         } else {
             Err(Error::ContentChecksum)
@@ -169,7 +176,7 @@ fn decode_content(
         .map_err(|_| Error::CorruptBlock)?;
     if let Some(lanes) = lanes.filter(|_| hashed > 0) {
         content.checksum.resume(lanes, hashed);
-        content.len += hashed as u64;
+        content.len = content.len.wrapping_add(hashed as u64);
     }
     content.add(&output.written()[start + hashed..], with_checksum);
     Ok(output.len() - start)

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod parallel;
+mod resume;
 mod short;
 
 use core::ops::ControlFlow::{self, Break, Continue};
@@ -9,6 +10,7 @@ use core::ops::ControlFlow::{self, Break, Continue};
 use super::descriptor::{END_MARK, MIN_HEADER_LEN, STORED, WORD, is_skippable, word_at};
 use super::field::{Field, Gathered};
 use super::{Descriptor, Error, checksum, header_len};
+use crate::interface;
 use crate::raw::{Input, Output};
 use crate::sys::{Allocator, Buffer};
 use blocks::Blocks;
@@ -17,6 +19,14 @@ use blocks::Blocks;
 pub(crate) struct DecodeOptions {
     /// Holds for the rest of the frame.
     pub(crate) skip_checksums: bool,
+    /// Once the output is this long, the call returns before the next block.
+    pub(super) pause_from: Option<usize>,
+}
+
+impl DecodeOptions {
+    pub(crate) fn skipping(skip_checksums: bool) -> Self {
+        Self { skip_checksums, pause_from: None }
+    }
 }
 
 /// What is known of the frame being read.
@@ -85,6 +95,11 @@ impl<'a> Decoder<'a> {
 
     pub(crate) fn allocator(&self) -> Allocator {
         self.blocks.allocator
+    }
+
+    /// What it holds of its allocator's, without itself.
+    pub(crate) fn heap_size(&self) -> usize {
+        self.gathered.capacity() + self.blocks.backlog.buffer.capacity()
     }
 
     pub(crate) fn reset(&mut self) {
@@ -172,7 +187,7 @@ impl<'a> Decoder<'a> {
         stable: impl FnOnce(&[u8]) -> Option<Input<'a>>,
     ) -> Result<usize, Error> {
         self.blocks.skips_checksums |= options.skip_checksums;
-        let hint = self.steps(input, output).and_then(|hint| {
+        let hint = self.steps(input, output, options.pause_from.unwrap_or(usize::MAX)).and_then(|hint| {
             match hint {
                 0 => self.reset(),
                 _ => self.blocks.leave(output, stable)?,
@@ -182,20 +197,25 @@ impl<'a> Decoder<'a> {
         hint.inspect_err(|&error| self.stage = Stage::Failed(error))
     }
 
-    fn steps(&mut self, input: &mut &[u8], output: &mut Output) -> Result<usize, Error> {
+    fn steps(&mut self, input: &mut &[u8], output: &mut Output, pause_from: usize) -> Result<usize, Error> {
         loop {
             let before = input.len();
             let step = self.step(input, output);
             self.part_len = self.part_len.wrapping_add(before - input.len());
             match step? {
                 Break(hint) => return Ok(hint),
-                Continue(()) if matches!(self.stage, Stage::BlockSize | Stage::ContentChecksum) => self.part_len = 0,
+                Continue(()) if matches!(self.stage, Stage::BlockSize | Stage::ContentChecksum) => {
+                    self.part_len = 0;
+                    if output.len() >= pause_from {
+                        return Ok(WORD);
+                    }
+                }
                 Continue(()) => {}
             }
         }
     }
 
-    /// The hints are liblz4's, some of which overstate, since programs size their reads by them.
+    /// The hints are liblz4's, since programs size their reads by them. Two of 1.10's are off.
     fn step(&mut self, input: &mut &[u8], output: &mut Output) -> Step {
         let checksum_len = self.blocks.descriptor.block_checksum_len();
         match self.stage {
@@ -215,7 +235,7 @@ impl<'a> Decoder<'a> {
                     self.go(Stage::BlockSize)
                 }
                 Some(_) => Err(Error::BlockChecksum),
-                None => Ok(Break(1)),
+                None => Ok(Break(if interface::HINTS_ARE_EXACT { 2 * WORD - self.field.len() } else { 1 })),
             },
             Stage::Compressed { len } if input.len() >= len => {
                 let block;
@@ -235,7 +255,8 @@ impl<'a> Decoder<'a> {
                         .reserve(self.blocks.allocator, (len - checksum_len).next_multiple_of(step) + checksum_len)?;
                 }
                 if !self.gathered.fill_to(len, input) {
-                    return Ok(Break(len - self.gathered.len() + checksum_len + WORD));
+                    let excess = if interface::HINTS_ARE_EXACT { 0 } else { checksum_len };
+                    return Ok(Break(len - self.gathered.len() + WORD + excess));
                 }
                 self.blocks.decode(&self.gathered, output)?;
                 self.go(Stage::Delivering)

@@ -7,9 +7,10 @@ use super::legacy;
 use super::seek_table::Entry;
 use crate::block::WINDOW;
 use crate::frame::descriptor::{Content, END_MARK, STORED, WORD, word_at};
-use crate::frame::engine::{Engine, write_block};
-use crate::frame::{Descriptor, Level, Preferences, header_len};
-use crate::raw::{Input, Output, Window};
+use crate::frame::engine::Engine;
+use crate::frame::recipe::Recipe;
+use crate::frame::{Descriptor, Preferences, header_len};
+use crate::raw::Output;
 
 /// Long enough that indexing the history before a job is a small part of it.
 pub(super) const MIN_JOB_LEN: usize = 512 << 10;
@@ -29,7 +30,8 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    pub(super) fn job_len(self) -> usize {
+    #[inline(never)]
+    pub(in crate::frame) fn job_len(self) -> usize {
         match self {
             Self::Standard(descriptor) => descriptor.block_size.bytes().max(MIN_JOB_LEN),
             Self::Legacy => legacy::BLOCK_LEN,
@@ -37,14 +39,17 @@ impl Format {
         }
     }
 
-    pub(super) fn job_bound(self) -> usize {
-        match self {
-            Self::Standard(descriptor) => descriptor.blocks_bound(self.job_len()),
-            Self::Legacy => WORD + legacy::MAX_COMPRESSED_LEN,
+    /// The room for the jobs of `len` bytes, if all but the last take their whole bound.
+    #[inline(never)]
+    pub(super) fn bound(self, len: usize) -> usize {
+        let (part_len, part_bound) = match self {
+            Self::Standard(descriptor) => return descriptor.blocks_bound(len),
+            Self::Legacy => (legacy::BLOCK_LEN, WORD + legacy::MAX_COMPRESSED_LEN),
             Self::Seekable { descriptor, frame_len } => {
-                self.job_len() / frame_len * seekable_frame(descriptor, frame_len).frame_bound(frame_len)
+                (frame_len, seekable_frame(descriptor, frame_len).frame_bound(frame_len))
             }
-        }
+        };
+        len.div_ceil(part_len).saturating_mul(part_bound)
     }
 
     /// How much of the content before it a job needs.
@@ -52,32 +57,25 @@ impl Format {
         if matches!(self, Self::Standard(descriptor) if !descriptor.independent) { WINDOW } else { 0 }
     }
 
-    /// Compresses `job`, which follows `history`, into an empty output with room for [`Self::job_bound`].
+    /// Compresses `job`, which follows `history`, into an empty output with room for [`Self::bound`].
     pub(super) fn write_job(
         self,
         engine: &mut Engine,
-        level: Level,
+        recipe: &Recipe,
         history: &[u8],
         job: &[u8],
         output: &mut Output,
     ) -> Option<()> {
         match self {
-            Self::Standard(descriptor) => write_blocks(&descriptor, engine, level, history, job, output),
+            Self::Standard(descriptor) => write_blocks(&descriptor, engine, recipe, history, job, output)?,
             Self::Legacy => {
                 output.push(&[0; WORD]);
-                engine.compress_alone(level, job, output)?;
+                engine.compress_alone(recipe.level, job, output)?;
                 let size = (output.len() - WORD) as u32;
                 output.written_mut()[..WORD].copy_from_slice(&size.to_le_bytes());
             }
             Self::Seekable { descriptor, frame_len } => {
-                for frame in job.chunks(frame_len) {
-                    let (descriptor, mut content) =
-                        (seekable_frame(descriptor, frame.len()).descriptor, Content::default());
-                    descriptor.write(output);
-                    write_blocks(&descriptor, engine, level, &[], frame, output);
-                    content.add(frame, descriptor.content_checksum);
-                    content.write_ending(&descriptor, output).ok()?;
-                }
+                job.chunks(frame_len).try_for_each(|frame| write_frame(descriptor, engine, recipe, frame, output))?;
             }
         }
         Some(())
@@ -110,26 +108,35 @@ pub(super) fn entries(
     })
 }
 
+#[inline(never)]
+fn write_frame(
+    descriptor: Descriptor,
+    engine: &mut Engine,
+    recipe: &Recipe,
+    frame: &[u8],
+    output: &mut Output,
+) -> Option<()> {
+    let (descriptor, mut content) = (seekable_frame(descriptor, frame.len()).descriptor, Content::default());
+    descriptor.write(output);
+    write_blocks(&descriptor, engine, recipe, &[], frame, output)?;
+    content.add(frame, descriptor.content_checksum);
+    content.write_ending(&descriptor, output).ok()
+}
+
 fn write_blocks(
     descriptor: &Descriptor,
     engine: &mut Engine,
-    level: Level,
+    recipe: &Recipe,
     history: &[u8],
     content: &[u8],
     output: &mut Output,
-) {
+) -> Option<()> {
     if !descriptor.independent {
-        engine.restart(level, history.into());
+        recipe.start_linked(engine, history.into());
     }
-    let mut end = 0;
-    for block in content.chunks(descriptor.block_size.bytes()) {
-        end += block.len();
-        write_block(descriptor, block, output, |output| match descriptor.independent {
-            true => engine.compress_alone(level, block, output),
-            false => {
-                let window = Window::new(history.into(), Input::from(&content[..end]), end - block.len());
-                engine.compress(level, window, None, output)
-            }
-        });
-    }
+    let block_len = descriptor.block_size.bytes();
+    (0..content.len()).step_by(block_len).try_for_each(|start| {
+        let joined = &content[..content.len().min(start + block_len)];
+        recipe.write_block(descriptor, engine, (history.into(), joined, start), output)
+    })
 }

@@ -1,8 +1,10 @@
 //! Whole `.lz4` streams: standard, skippable and legacy frames in any order, on several threads.
 
 mod boundary;
+mod crew;
 mod job;
 mod legacy;
+mod pipeline;
 mod range;
 mod reader;
 mod seek_table;
@@ -14,6 +16,7 @@ use super::Error;
 use super::descriptor::{SKIPPABLE_HEADER_LEN, SKIPPABLE_MAGIC};
 use crate::raw::Output;
 pub(crate) use job::Format;
+pub(super) use pipeline::{Gathering, Pipeline};
 pub(crate) use range::{RangeReader, Source};
 pub(crate) use reader::{Client, Failure, Reader, SkippablePiece};
 pub(super) use whole_blocks::WholeBlocks;

@@ -12,6 +12,12 @@ pub(crate) use libc::__errno as errno_location;
 pub(crate) use libc::__errno_location as errno_location;
 #[cfg(any(target_vendor = "apple", target_os = "freebsd"))]
 pub(crate) use libc::__error as errno_location;
+#[cfg(not(target_env = "gnu"))]
+pub(crate) use libc::{fseeko as seek, ftello as tell};
+#[cfg(target_env = "gnu")]
+pub(crate) use libc::{fseeko64 as seek, ftello64 as tell};
+
+pub(crate) const HAS_THREADS: bool = true;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Spawner {

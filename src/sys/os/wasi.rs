@@ -1,6 +1,8 @@
 //! WebAssembly under WASI, which has one thread.
 
-pub(crate) use libc::__errno_location as errno_location;
+pub(crate) use libc::{__errno_location as errno_location, fseeko as seek, ftello as tell};
+
+pub(crate) const HAS_THREADS: bool = false;
 
 pub(crate) fn cpu_count() -> Option<usize> {
     Some(1)

@@ -5,6 +5,8 @@ use core::ptr::{self, NonNull};
 
 type Handle = NonNull<c_void>;
 
+pub(crate) const HAS_THREADS: bool = true;
+
 const STACK_SIZE_PARAM_IS_A_RESERVATION: u32 = 0x1_0000;
 const INFINITE: u32 = u32::MAX;
 
@@ -27,6 +29,10 @@ unsafe extern "system" {
 unsafe extern "C" {
     #[link_name = "_errno"]
     pub(crate) fn errno_location() -> *mut c_int;
+    #[link_name = "_fseeki64"]
+    pub(crate) fn seek(stream: *mut libc::FILE, offset: i64, origin: c_int) -> c_int;
+    #[link_name = "_ftelli64"]
+    pub(crate) fn tell(stream: *mut libc::FILE) -> i64;
 }
 
 /// A process that spans several processor groups has no mask.

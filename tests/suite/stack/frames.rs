@@ -1,8 +1,8 @@
 //! A call of each function of lz4frame.h and lz4file.h.
 
 use super::Work;
-use crate::support::api::{CustomMem, FrameInfo, NULL, Preferences};
-use crate::{reference, release};
+use crate::support::api::{CustomMem, FrameInfo, NULL, Preferences, ok};
+use crate::{LIBRARIES, reference, release};
 
 const MALLOC: CustomMem = CustomMem { alloc: None, calloc: None, free: None, opaque: NULL };
 
@@ -15,8 +15,17 @@ impl Work<'_> {
             self.frame_encoder(&preferences);
             self.frame_decoder(&frame);
             self.files(&preferences);
+            if self.content.len() > 1 << 16 && self.level <= 3 {
+                let long = Work { fiber: self.fiber, content: &self.content.repeat(30), ..*self };
+                long.with_workers(&Preferences { workers: 2, ..preferences });
+            }
         }
         self.lookups();
+    }
+
+    fn with_workers(mut self, preferences: &Preferences) {
+        self.frame_encoder(preferences);
+        self.files(preferences);
     }
 
     fn lookups(&mut self) {
@@ -25,6 +34,7 @@ impl Work<'_> {
         call!(self, LZ4F_getErrorName(error));
         call!(self, LZ4F_getErrorCode(error));
         call!(self, LZ4F_getVersion());
+        call!(self, LZ4F_getMaxNbWorkers());
         call!(self, LZ4F_compressionLevel_max());
     }
 
@@ -54,6 +64,16 @@ impl Work<'_> {
             succeeds!(self, LZ4F_compressUpdate(context, dst, room, src, len.min(4000), 0));
             succeeds!(self, LZ4F_compressEnd(context, dst, room, 0));
         }
+        // The deepest calls are those that have to stage their output.
+        if unsafe { (*preferences).workers } > 0 {
+            call!(self, LZ4F_compressFrame(dst, 100, src, len, preferences));
+            succeeds!(self, LZ4F_compressBegin(context, dst, room, preferences));
+            for step in ["LZ4F_flush", "LZ4F_compressEnd"] {
+                succeeds!(self, LZ4F_compressUpdate(context, dst, 0, src, len, 0));
+                assert_eq!(self.fiber.call(step, &[context, dst as usize, 1, 0]), 1);
+            }
+        }
+        call!(self, LZ4F_cctx_size(context));
         let api = release();
         let other_context = self.fiber.run("LZ4F_createCompressionContext_advanced", || unsafe {
             (api.LZ4F_createCompressionContext_advanced)(MALLOC, 100) as usize
@@ -91,6 +111,8 @@ impl Work<'_> {
                 rest = &rest[taken..];
             }
         }
+        succeeds!(self, LZ4F_resumeFrame(context, &raw const info, 0, dict, dict_len));
+        call!(self, LZ4F_dctx_size(context));
         let other = self.fiber.run("LZ4F_createDecompressionContext_advanced", || unsafe {
             (api.LZ4F_createDecompressionContext_advanced)(MALLOC, 100) as usize
         });
@@ -108,7 +130,22 @@ impl Work<'_> {
         unsafe { libc::rewind(file) };
         succeeds!(self, LZ4F_readOpen(&raw mut handle, file));
         assert_eq!(call!(self, LZ4F_read(handle, output.as_mut_ptr(), len)), len);
+        for position in [len - 1, len / 2, 0] {
+            succeeds!(self, LZ4F_seek(handle, position, libc::SEEK_SET));
+        }
+        call!(self, LZ4F_tell(handle));
         succeeds!(self, LZ4F_readClose(handle));
+
+        let (extensions, slot) = (&LIBRARIES.ours[0].1, (&raw mut handle).cast());
+        unsafe { libc::rewind(file) };
+        ok(self.fiber.run("LZ4F_readOpen_advanced", || unsafe {
+            (extensions.LZ4F_readOpen_advanced)(slot, file.cast(), MALLOC)
+        }));
+        succeeds!(self, LZ4F_readClose(handle));
+        ok(self.fiber.run("LZ4F_writeOpen_advanced", || unsafe {
+            (extensions.LZ4F_writeOpen_advanced)(slot, file.cast(), preferences, MALLOC)
+        }));
+        succeeds!(self, LZ4F_writeClose(handle));
         unsafe { libc::fclose(file) };
     }
 }

@@ -3,7 +3,10 @@
 
 mod block_decoding;
 mod block_measuring;
+mod file_seeking;
 mod frame_decoding;
+mod frame_pieces;
+mod frame_resuming;
 mod frame_room;
 mod frame_writing;
 mod messages;
@@ -17,10 +20,13 @@ use super::choices::Choices;
 
 pub(crate) type Scenario = fn(&Libraries, &mut Choices);
 
-pub(crate) const ALL: [(&str, Scenario); 10] = [
+pub(crate) const ALL: [(&str, Scenario); 13] = [
     ("block_decoding", block_decoding::run),
     ("block_measuring", block_measuring::run),
+    ("file_seeking", file_seeking::run),
     ("frame_decoding", frame_decoding::run),
+    ("frame_pieces", frame_pieces::run),
+    ("frame_resuming", frame_resuming::run),
     ("frame_room", frame_room::run),
     ("frame_writing", frame_writing::run),
     ("messages", messages::run),

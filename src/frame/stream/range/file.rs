@@ -16,13 +16,6 @@ pub(crate) trait Source<'a> {
     fn client(&self) -> impl Client<'a> + use<'a, Self>;
 }
 
-/// An offset in the file, and how much content comes before it.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Place {
-    pub(super) file: u64,
-    pub(super) content: u64,
-}
-
 pub(super) struct File<S> {
     pub(super) source: S,
     pub(super) len: u64,

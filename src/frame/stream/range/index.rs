@@ -1,21 +1,14 @@
 //! The points of a stream from which decoding can start, found in one pass.
 
-use super::file::{File, Place, Source};
-use super::walker::{Found, Point, Walker};
-use crate::block::WINDOW;
+use super::file::{File, Source};
+use super::walker::{Found, Walker};
 use crate::frame::Error;
+use crate::frame::marks::{Marks, Place};
 use crate::frame::stream::Failure;
 use crate::frame::stream::boundary::Kind;
 use crate::raw::Output;
-use crate::sys::{Buffer, List, OutOfMemory};
+use crate::sys::{Allocator, OutOfMemory};
 
-/// A block gets a point once this much content, or this much of the file, has passed without one.
-/// So the index stays a small fraction of both.
-const POINT_SPACING: Place = Place { file: 64 << 10, content: 4 << 10 };
-/// Saving a window for less content would show in the time of the pass.
-const MIN_WINDOW_SPACING: u64 = 1 << 20;
-/// A window with its part of the list, and what the allocator adds.
-const WINDOW_COST: u64 = WINDOW as u64 + 256;
 const PASS_READ_LEN: usize = 128 << 10;
 const RANGE_READ_LEN: usize = 4 << 10;
 
@@ -32,27 +25,14 @@ pub(super) struct Index<'a> {
     /// Known once the pass is complete.
     end: Option<Place>,
     walker: Walker<'a>,
-    /// Blocks that need no earlier content.
-    points: List<Point>,
-    /// Linked blocks, each with the content before it.
-    windows: List<(Point, Buffer)>,
-    most_windows: u64,
-    window_spacing: u64,
+    marks: Marks,
 }
 
 impl<'a> Index<'a> {
     /// For the stream from `start` to the file offset `end`.
     pub(super) fn new(start: Place, end: u64, memory_limit: u64) -> Self {
-        let most_windows = memory_limit / WINDOW_COST;
-        Self {
-            start,
-            end: None,
-            walker: Walker::new(start, end),
-            points: List::EMPTY,
-            windows: List::EMPTY,
-            most_windows,
-            window_spacing: MIN_WINDOW_SPACING.max((end - start.file) / most_windows.max(1)),
-        }
+        let marks = Marks::new(Allocator::LIBC, memory_limit, end - start.file);
+        Self { start, end: None, walker: Walker::new(start, end), marks }
     }
 
     /// Makes the pass, or goes on with one that has failed, and shows `see` each frame. Returns the stream's end.
@@ -113,12 +93,7 @@ impl<'a> Index<'a> {
 
     /// Goes to the last point before `offset`, unless the walker is nearer.
     fn seek(&mut self, file: &mut File<impl Source<'a>>, offset: u64) -> Result<(), Failure> {
-        let point = self.points[self.points.partition_point(|point| point.block.content <= offset) - 1];
-        let windows = &self.windows[..self.windows.partition_point(|(point, _)| point.block.content <= offset)];
-        let (point, window) = match windows.last() {
-            Some((linked, window)) if linked.block.file > point.block.file => (*linked, &**window),
-            _ => (point, &[][..]),
-        };
+        let (point, window) = self.marks.before(offset).expect("the first block has a point");
         let at = self.walker.at;
         if at.file >= point.block.file && at.content - self.walker.decoded().len() as u64 <= offset {
             return Ok(());
@@ -129,40 +104,13 @@ impl<'a> Index<'a> {
     /// Remembers the block that the walker is before, if it is far enough beyond the last one.
     fn note(&mut self) -> Result<(), Failure> {
         let point = self.walker.point();
-        let is_due = |last: &Point| {
-            point.block.content.saturating_sub(last.block.content) >= POINT_SPACING.content
-                || point.block.file.saturating_sub(last.block.file) >= POINT_SPACING.file
-        };
         if self.walker.is_linked() && point.block.content > point.frame.content {
-            self.save_window(point)
-        } else if self.end.is_none() && self.points.last().is_none_or(is_due) {
-            self.points.push(point)
+            self.marks.note_linked(point, self.walker.decoded().into())
+        } else if self.end.is_none() {
+            self.marks.note(point)
         } else {
             Ok(())
         }
         .map_err(|OutOfMemory| Error::OutOfMemory.at(point.block.file))
-    }
-
-    fn save_window(&mut self, point: Point) -> Result<(), OutOfMemory> {
-        let last = self.windows.last().map_or(0, |(last, _)| last.block.content).max(point.frame.content);
-        let is_due = point.block.content.saturating_sub(last) >= self.window_spacing;
-        let Some(content) = self.walker.decoded().last_chunk::<WINDOW>().filter(|_| is_due) else {
-            return Ok(());
-        };
-        if self.windows.len() as u64 == self.most_windows {
-            self.space_windows_wider();
-            return Ok(());
-        }
-        let mut window = Buffer::EMPTY;
-        window.grow(WINDOW)?;
-        window.append(|window| window.push(content));
-        self.windows.push((point, window))
-    }
-
-    fn space_windows_wider(&mut self) {
-        let kept = self.windows.len() / 2;
-        (0..kept).for_each(|index| self.windows.swap(index, 2 * index + 1));
-        self.windows.truncate(kept);
-        self.window_spacing = self.window_spacing.saturating_mul(2);
     }
 }

@@ -11,10 +11,11 @@ mod walker;
 
 use super::{Client, Failure, Reader};
 use crate::frame::Error;
+use crate::frame::marks::Place;
 use crate::raw::Output;
 use crate::sys::{Buffer, List};
+use file::File;
 pub(crate) use file::Source;
-use file::{File, Place};
 use index::{Index, Linked};
 use table::{Doubt, Table};
 

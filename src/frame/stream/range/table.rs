@@ -1,13 +1,14 @@
 //! Reads a file's seek table, and judges how far it can be believed.
 
-use super::file::{File, MAX_RATIO, Place, Source};
+use super::file::{File, MAX_RATIO, Source};
 use crate::frame::Error;
 use crate::frame::descriptor::SKIPPABLE_HEADER_LEN;
 use crate::frame::error::other_format;
+use crate::frame::marks::Place;
 use crate::frame::stream::Failure;
 use crate::frame::stream::boundary::Kind;
 use crate::frame::stream::seek_table::{self, FOOTER_LEN, Footer};
-use crate::sys::List;
+use crate::sys::{Allocator, List};
 
 pub(super) enum Table {
     Absent,
@@ -96,8 +97,8 @@ impl Table {
 
     fn from_entries(footer: Footer, bytes: &[u8], start: u64) -> Result<Self, Error> {
         let (mut places, mut end) = (List::EMPTY, Place::default());
-        places.reserve(footer.entries as usize + 1)?;
-        places.push(end)?;
+        places.reserve(Allocator::LIBC, footer.entries as usize + 1)?;
+        places.push(Allocator::LIBC, end)?;
         for entry in footer.entries(bytes) {
             let (compressed_len, decoded_len) = (u64::from(entry.compressed_len), u64::from(entry.decoded_len));
             if decoded_len > compressed_len * MAX_RATIO as u64 {
@@ -105,7 +106,7 @@ impl Table {
             }
             end = Place { file: end.file + compressed_len, content: end.content + decoded_len };
             if decoded_len > 0 {
-                places.push(end)?;
+                places.push(Allocator::LIBC, end)?;
             }
         }
         if end.file != start || end.content == 0 {

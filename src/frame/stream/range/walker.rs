@@ -2,10 +2,11 @@
 //!
 //! A step that fails leaves the walker where it was, so it can be tried again.
 
-use super::file::{File, MAX_RATIO, Place, Source};
+use super::file::{File, MAX_RATIO, Source};
 use crate::block::{self, Extent, History, WINDOW};
 use crate::frame::descriptor::{END_MARK, MAX_HEADER_LEN, SKIPPABLE_HEADER_LEN, STORED, WORD, word_at};
 use crate::frame::field::{Field, Gathered};
+use crate::frame::marks::{Place, Point};
 use crate::frame::stream::boundary::{Kind, padding_len, short_magic};
 use crate::frame::stream::{Client, Failure, legacy, seek_table};
 use crate::frame::{Descriptor, Error, checksum};
@@ -14,13 +15,6 @@ use crate::sys::Buffer;
 
 /// How much padding one step skips.
 const PADDING_STEP: usize = 4 << 10;
-
-/// The start of a block, and of its frame.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Point {
-    pub(super) block: Place,
-    pub(super) frame: Place,
-}
 
 /// The block that is next, which has a size word before it.
 #[derive(Clone, Copy)]
