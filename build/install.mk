@@ -66,6 +66,11 @@ configure = sed -e 's|@PREFIX@|$(prefix)|' -e 's|@VERSION@|$(VERSION)|' \
     -e 's|@STATIC@|$(call if_yes,$(BUILD_STATIC),$(STATIC))|' -e 's|@THREAD_LIBS@|$(THREAD_LIBS)|' \
     -e 's|@POINTER_BITS@|$(call target,pointer_width)|' $1 >"$2/$(notdir $(1:.in=))" && chmod 644 "$2/$(notdir $(1:.in=))"
 
+# ldconfig would prefer the file of the other interface, if that is the later one. Only one of ours is removed.
+OTHER_SHARED = $(filter-out $(SHARED),$(foreach version,1.10.0 1.11.1,$(subst $(VERSION),$(version),$(SHARED))))
+remove_other_shared = $(if $(OTHER_SHARED),other="$(call staged,shareddir)/$(OTHER_SHARED)"; \
+    ! grep -q -s LZ4RS_version "$$other" || rm "$$other")
+
 CMAKE_PACKAGE = $(call staged,libdir)/cmake/lz4
 
 install: driver
@@ -75,6 +80,7 @@ ifeq ($(BUILD_SHARED),yes)
 	install -d "$(call staged,shareddir)"
 	install -m 755 "$(OUT)/lib/$(BUILT_SHARED)" "$(call staged,shareddir)/$(SHARED)"
 	$(foreach link,$(LINKS),ln -sf $(SHARED) "$(call staged,libdir)/$(link)" &&) true
+	@$(remove_other_shared)
 	$(if $(IMPORT_LIBRARY),install -m 644 "$(OUT)/lib/$(IMPORT_LIBRARY)" "$(call staged,libdir)")
 endif
 ifeq ($(BUILD_STATIC),yes)
@@ -88,6 +94,7 @@ endif
 uninstall:
 	rm -f $(foreach file,$(STATIC) $(LINKS) $(IMPORT_LIBRARY),"$(call staged,libdir)/$(file)")
 	rm -f $(foreach file,$(SHARED),"$(call staged,shareddir)/$(file)") "$(call staged,pkgconfigdir)/liblz4.pc"
+	@$(remove_other_shared)
 	rm -f $(foreach file,$(HEADERS),"$(call staged,includedir)/$(file)")
 	rm -f "$(CMAKE_PACKAGE)/lz4Config.cmake" "$(CMAKE_PACKAGE)/lz4ConfigVersion.cmake"
 	rmdir "$(CMAKE_PACKAGE)" 2>/dev/null || true

@@ -78,7 +78,7 @@ cmake_consumer() {
     cmake --build build
     [ "$(cd build && echo c_lz4*)" = "$(for target in $1; do echo "c_$target"; done | xargs)" ]
     for target in $1; do
-        "build/c_$target"
+        "build/c_$target" | grep -F "as liblz4 ${VERSION:-1.10.0}"
         "build/cpp_$target"
         case $target/$2 in
             lz4_shared/* | lz4/shared) readelf -d "build/c_$target" | grep -F '[liblz4.so.1]' ;;
@@ -91,6 +91,7 @@ cmake_consumer() {
 cmake_package() {
     need cmake c++
     cmake_consumer 'lz4 lz4_shared lz4_static' shared -DCMAKE_PREFIX_PATH="$WORK/prefix"
+    build/lower_case
 }
 
 only_one_library_is_installed() {
@@ -116,7 +117,7 @@ cmake_subdirectory() {
     reuse_build build/lz4/cargo
     cmake_consumer 'lz4 lz4_shared lz4_static' static -DSUBDIRECTORY="$PWD/source/build/cmake"
     cmake_consumer 'lz4 lz4_shared lz4_static' shared -DBUILD_SHARED_LIBS=ON
-    cmake_consumer 'lz4 lz4_shared' shared -DBUILD_STATIC_LIBS=OFF
+    cmake_consumer 'lz4 lz4_shared lz4_static' shared -DBUILD_STATIC_LIBS=OFF
     cmake_consumer 'lz4 lz4_static' static -DBUILD_SHARED_LIBS=OFF -DBUILD_STATIC_LIBS=ON
     listing source | diff before -
 }

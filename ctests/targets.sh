@@ -9,7 +9,7 @@ provide_toolchains() {
         gcc-arm-linux-gnueabihf libc6-dev-{arm64,armhf,i386,ppc64el,riscv64,s390x}-cross \
         libc6-i386 musl-tools g++-mingw-w64-x86-64-win32 wine wine64 wasi-libc nodejs cmake meson ninja-build
     LLVM=$(llvm_version)
-    provide {clang,lld,llvm}-"$LLVM" "libclang-rt-$LLVM-dev-wasm32"
+    provide {clang,lld,llvm}-"$LLVM" "libclang-rt-$LLVM-dev"{,-wasm32}
     PATH=$PATH:/usr/lib/llvm-$LLVM/bin
 }
 
@@ -63,6 +63,7 @@ choose() {
             debian_port aarch64-linux-gnu aarch64-unknown-linux-gnu aarch64
             RUNNER+=(-cpu 'max,pauth-impdef=on') SETTINGS=(BRANCH_PROTECTION=yes)
             ;;
+        msan) CC=clang-$LLVM SETTINGS=(RUSTFLAGS=-Zsanitizer=memory BUILD_SHARED=no LZ4_FEATURES=portable) ;;
         musl) CC=musl-gcc RUST_TARGET=x86_64-unknown-linux-musl ;;
         mingw)
             CC=x86_64-w64-mingw32-gcc RUST_TARGET=x86_64-pc-windows-gnu EXE=.exe RUNNER=(wine)

@@ -11,6 +11,7 @@ int main(void) {
     char block[LZ4_COMPRESSBOUND(sizeof text)], decoded[sizeof text];
     int size = LZ4_compress_HC(text, block, (int)sizeof text, (int)sizeof block, 9);
     int decoded_size = LZ4_decompress_safe(block, decoded, size, (int)sizeof decoded);
-    puts(LZ4RS_version(NULL));
+    printf("%s, as liblz4 %s\n", LZ4RS_version(NULL), LZ4_versionString());
+    if (LZ4_versionNumber() != LZ4_VERSION_NUMBER) return puts("the headers are of another version");
     return decoded_size != (int)sizeof text || size >= decoded_size || memcmp(text, decoded, sizeof text) != 0;
 }
