@@ -15,6 +15,7 @@ mod extensions;
 mod file_faults;
 mod files;
 mod frames;
+mod high_levels;
 mod interfaces;
 mod leftovers;
 mod long;

@@ -13,17 +13,18 @@ pub(super) struct Longest(u64);
 
 impl Longest {
     /// Three bytes from the position on: it covers exactly what is too short to be a match.
-    pub(super) const NONE: Self = Self(((MIN_MATCH - 1) as u64) << 32);
+    pub(super) const NONE: Self = Self((((MIN_MATCH - 1) as u64) << 32) - 1);
 
     #[inline(always)]
     fn new(before: usize, after: usize, offset: usize) -> Self {
-        let packed = (((before + after + 1) as u64) << 32) - ((before << 16) + offset) as u64;
+        let packed = (((before + after) as u64) << 32).wrapping_sub(((before << 16) + offset) as u64);
         Self(select_unpredictable(after >= MIN_MATCH, packed, Self::NONE.0))
     }
 
     #[inline(always)]
     pub(super) fn len(self) -> usize {
-        (self.0 >> 32) as usize
+        // The offset has borrowed from it.
+        (self.0 >> 32) as usize + 1
     }
 
     #[inline(always)]

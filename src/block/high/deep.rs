@@ -6,11 +6,11 @@
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
-use super::MAX_BACKWARD;
 use super::best::Best;
 use super::chains::{Three, Walk};
 use super::row::WAYS;
 use super::search::Search;
+use super::sieve::Sieve;
 use crate::block::format::MIN_MATCH;
 use crate::raw::{Isa, rarely};
 
@@ -19,29 +19,6 @@ const FIRST_ROUND: usize = 6;
 const LATER_ROUND: usize = 20;
 /// Measuring a candidate takes as long as a step, and so does comparing this many bytes.
 const BYTES_PER_STEP: usize = 48;
-
-/// The words that reach one byte beyond either end of the longest match. That match covers
-/// whatever a candidate has that agrees with neither.
-#[derive(Clone, Copy)]
-struct Sieve {
-    /// Where a candidate has them, as wrapping distances.
-    places: [usize; 2],
-    words: [u32; 2],
-    /// The oldest candidate that has both.
-    floor: usize,
-}
-
-impl Sieve {
-    /// # Safety
-    /// `from` is at least the floor, and before the position whose chain it is on.
-    #[inline(always)]
-    unsafe fn passes<const SPLIT: bool>(&self, search: &Search, from: usize) -> bool {
-        // SAFETY: both words lie between the oldest position and the byte after the match.
-        let agrees =
-            |side: usize| unsafe { search.key::<SPLIT>(from.wrapping_add(self.places[side])) == self.words[side] };
-        agrees(0) | agrees(1)
-    }
-}
 
 /// The candidates that a sieve has seen.
 struct Round<'a> {
@@ -53,13 +30,13 @@ struct Round<'a> {
 
 impl Round<'_> {
     /// # Safety
-    /// As for [`Sieve::passes`], and the round has room.
+    /// As for [`Search::passes`], and the round has room.
     #[inline(always)]
     unsafe fn sift<const SPLIT: bool>(&mut self, sieve: &Sieve, search: &Search, from: usize) {
         // SAFETY: the caller's promise.
         unsafe {
             self.candidates.get_unchecked_mut(self.len).write(from as u32);
-            self.passed = 2 * self.passed + u64::from(sieve.passes::<SPLIT>(search, from));
+            self.passed = 2 * self.passed + u64::from(search.passes::<SPLIT>(sieve, from));
         }
         self.len += 1;
     }
@@ -83,14 +60,21 @@ impl Search<'_> {
     #[inline(always)]
     unsafe fn sieve<const SPLIT: bool>(&self, best: Best, lead: usize, nearest: usize) -> Option<Sieve> {
         let found = best.longest.around(self.at);
-        let (ahead, back) = (found.end + 1 - MIN_MATCH - self.at, self.at + 1 - found.start);
-        let floor = self.floor.max(self.view.oldest() + back);
+        let floor = self.floor.max(self.view.oldest() + self.at + 1 - found.start);
         if nearest < floor || found.end >= self.view.end() {
             return None;
         }
         // SAFETY: the match has a byte after it, and one before it since `nearest < at` has.
-        let words = unsafe { [self.key::<false>(self.at + ahead), self.key::<SPLIT>(self.at - back)] };
-        Some(Sieve { places: [lead + ahead, lead.wrapping_sub(back)], words, floor })
+        let words = unsafe { [self.key::<false>(found.end + 1 - MIN_MATCH), self.key::<SPLIT>(found.start - 1)] };
+        Some(Sieve::new(found, self.at - lead, words, floor))
+    }
+
+    /// # Safety
+    /// `from` is at least the sieve's floor, and before the position whose chain it is on.
+    #[inline(always)]
+    unsafe fn passes<const SPLIT: bool>(&self, sieve: &Sieve, from: usize) -> bool {
+        // SAFETY: both words lie between the oldest position and the byte after the match.
+        sieve.passes(from, |at| unsafe { self.key::<SPLIT>(at) })
     }
 
     /// Tries the nearest of the next three candidates that passes the sieve.
@@ -100,8 +84,8 @@ impl Search<'_> {
         unsafe {
             let Some(sieve) = self.sieve::<SPLIT>(*best, 0, first.last()) else { return };
             let Three([a, b, c]) = self.chains.next_three::<SPLIT>(first).at_least(sieve.floor);
-            let (a_passes, b_passes) = (sieve.passes::<SPLIT>(self, a), sieve.passes::<SPLIT>(self, b));
-            if a_passes | b_passes | sieve.passes::<SPLIT>(self, c) {
+            let (a_passes, b_passes) = (self.passes::<SPLIT>(&sieve, a), self.passes::<SPLIT>(&sieve, b));
+            if a_passes | b_passes | self.passes::<SPLIT>(&sieve, c) {
                 self.consider::<SPLIT>(
                     isa,
                     best,
@@ -121,21 +105,12 @@ impl Search<'_> {
         unsafe {
             let key = self.key::<false>(self.at);
             let (mut next, mut lead) = (self.chains.next_three::<SPLIT>(first), 0);
-            if key == key.rotate_left(8) {
+            if key == key.rotate_left(8) && !self.has_contexts {
                 rarely();
-                let (search, before) = (*self, *best);
-                (*best, lead, self.effort.credit) = isa.compile(
-                    #[inline(always)]
-                    move || search.cover_run::<SPLIT>(isa, before, first),
-                );
-                // A match that starts sooner has the byte before the run, whose chain is far shorter.
-                if !self.chains.is_in_batch_before(self.at, lead)
-                    || self.at - lead <= self.settled
-                    || self.effort.favors_decoding
-                {
-                    return;
-                }
-                next = self.chains.first_three(self.at - lead);
+                let sequel;
+                (*best, sequel, self.effort.credit) = self.search_run::<SPLIT>(isa, *best, first);
+                let Some(sequel) = sequel else { return };
+                (next, lead) = sequel;
             }
             self.sift_chains::<SPLIT>(isa, best, next, lead);
         }
@@ -181,6 +156,28 @@ impl Search<'_> {
         self.effort.spend(steps, measuring, [halfway_len, best.longest.len()]);
     }
 
+    /// Improves on `best` inside a run of one byte, in a function that all the loops share. Also returns the
+    /// candidates to go on with and their lead, and the credit that is left.
+    #[inline(always)]
+    unsafe fn search_run<const SPLIT: bool>(
+        self,
+        isa: impl Isa,
+        best: Best,
+        first: Three,
+    ) -> (Best, Option<(Three, usize)>, usize) {
+        isa.compile(
+            #[inline(always)]
+            // SAFETY: the caller's promise is passed on, and what is past `settled` is in the block.
+            move || unsafe {
+                let (best, lead, credit) = self.cover_run::<SPLIT>(isa, best, first);
+                // A match that starts sooner has the byte before the run, whose chain is far shorter.
+                let sequel = (self.at - lead > self.settled && !self.effort.favors_decoding)
+                    .then(|| (self.chains.three_before(&self.view, self.at, lead), lead));
+                (best, sequel, credit)
+            },
+        )
+    }
+
     /// Inside a run of one byte, looks for an earlier run that covers it. Also returns how far back
     /// the byte before the run is, and the credit that is left.
     #[inline(always)]
@@ -190,7 +187,7 @@ impl Search<'_> {
         // SAFETY: candidates are checked against the floor, and so are the runs that they are in.
         unsafe {
             let key = self.key::<false>(at);
-            let start = at - view.long_equal_before::<SPLIT>(isa, at, at + 1, MAX_BACKWARD);
+            let start = at - self.run_before::<SPLIT>(isa, at, self.effort.backward);
             let end = view.long_match_end::<false>(isa, at, at + 1);
             while steps < WAYS * self.effort.allowance() && walk.peek() >= self.floor {
                 let found = best.longest.around(at);
@@ -203,7 +200,7 @@ impl Search<'_> {
                 if self.key::<SPLIT>(from) == key {
                     // All of a run is on this chain, and one position of it is enough: the one
                     // that makes it end where the current run does.
-                    let earlier = view.long_equal_before::<SPLIT>(isa, from, from + 1, from - self.floor);
+                    let earlier = self.run_before::<SPLIT>(isa, from, from - self.floor);
                     let compared = self.consider::<SPLIT>(
                         isa,
                         &mut best,
@@ -214,6 +211,18 @@ impl Search<'_> {
                 }
             }
             (best, at + 1 - start, self.effort.credit.saturating_sub(steps))
+        }
+    }
+
+    /// How many bytes before `at`, up to `limit`, equal the one there.
+    #[inline(always)]
+    unsafe fn run_before<const SPLIT: bool>(&self, isa: impl Isa, at: usize, limit: usize) -> usize {
+        // SAFETY: the caller vouches that the position has a key in the view.
+        unsafe {
+            match SPLIT {
+                true => self.view.equal_far_before(isa, at, at + 1, limit),
+                false => self.view.long_equal_before::<false>(isa, at, at + 1, limit),
+            }
         }
     }
 }

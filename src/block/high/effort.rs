@@ -1,9 +1,11 @@
 //! What each level spends, and where.
 
+use super::MAX_BACKWARD;
 use super::row::WAYS;
 
 pub(crate) const MIN_LEVEL: i32 = 2;
 pub(crate) const DEFAULT_LEVEL: i32 = 9;
+pub(super) const FIRST_EXHAUSTIVE_LEVEL: i32 = 10;
 pub(crate) const MAX_LEVEL: i32 = 12;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,6 +18,25 @@ pub(super) enum Style {
     Exhaustive,
 }
 
+/// Evaluates `$work` with `$is_quick` bound to a test for the quick style. The primary path gets a copy of the
+/// work for either answer. The fallback has one for both, which the compiler must not split again.
+macro_rules! for_style {
+    ($isa:ty, $style:expr, |$is_quick:ident| $work:expr) => {{
+        let is_quick = $style == Style::Quick;
+        if !<$isa>::IS_PRIMARY {
+            let $is_quick = || core::hint::black_box(is_quick);
+            $work
+        } else if is_quick {
+            let $is_quick = || true;
+            $work
+        } else {
+            let $is_quick = || false;
+            $work
+        }
+    }};
+}
+pub(super) use for_style;
+
 /// The settings of a level. [`Effort`] explains them.
 #[derive(Clone, Copy)]
 struct Level(Style, usize, usize, usize, usize, usize, isize);
@@ -25,7 +46,7 @@ const LEVELS: [Level; 10] = [
     //                              depth           least   credit   probes
     //    style               least first  most     gain  per byte  per hit     level
     Level(Style::Quick,          1,    1,    1,       0,       1,      24), //  3
-    Level(Style::Careful,        1,    1,    1,       0,       2,      24), //  4
+    Level(Style::Careful,        1,    1,    2,    3200,       2,      24), //  4
     Level(Style::Careful,        1,    2,    4,     300,       3,      32), //  5
     Level(Style::Careful,        2,    2,   16,     300,       6,      32), //  6
     Level(Style::Careful,        2,    4,   32,     180,       8,      48), //  7
@@ -47,6 +68,8 @@ pub(super) struct Effort {
     pub(super) favors_decoding: bool,
     /// How far inside a match the next search starts.
     pub(super) overlap: usize,
+    /// How far a match is extended backwards in a stream's search.
+    pub(super) backward: usize,
     depth: usize,
     min_depth: usize,
     max_depth: usize,
@@ -57,8 +80,8 @@ pub(super) struct Effort {
     /// Those steps since the last review, and what they added.
     late_steps: usize,
     gain: usize,
-    /// How many more times to look past first candidates that have no match, and what a match there
-    /// adds to that. It is rare unless other keys crowd the rows.
+    /// How many more times to look past first candidates where that seldom pays, and what a better match
+    /// there adds to that. It is rare unless other keys crowd the rows.
     deep_probes: isize,
     probes_per_hit: isize,
     /// Input since the last review, and how much the next one waits for.
@@ -71,6 +94,8 @@ pub(super) struct Effort {
 /// The next search starts this far inside a match. One byte more also finds the matches that reach
 /// only a byte further: that takes a third more time, and saves half a percent.
 pub(super) const OVERLAP: usize = 2;
+/// The quick style looks no further for a match of this length.
+pub(super) const LONG_ENOUGH: usize = 10;
 const GAIN_SHIFT: u32 = 5;
 const FIRST_PERIOD: usize = 512;
 const LONGEST_PERIOD: usize = 4096;
@@ -91,6 +116,7 @@ impl Effort {
             style,
             favors_decoding: favors_decoding && style == Style::Exhaustive,
             overlap: OVERLAP + usize::from(style == Style::Exhaustive),
+            backward: if style == Style::Exhaustive { 4 * MAX_BACKWARD } else { MAX_BACKWARD },
             depth,
             min_depth,
             max_depth,
@@ -144,7 +170,7 @@ impl Effort {
     /// How many candidates it may visit one by one.
     #[inline(always)]
     pub(super) fn candidates(&self) -> usize {
-        WAYS * (1 + self.allowance()) - usize::from(self.style == Style::Quick)
+        WAYS * (1 + self.allowance())
     }
 
     /// Hears of a search that took `steps`, and the time of so many more for `measuring`. Its second
@@ -163,10 +189,16 @@ impl Effort {
         self.credit = self.credit.saturating_sub(steps);
     }
 
-    /// Whether to look further at a position whose first candidates have no match.
+    /// Whether to take such a look.
     #[inline(always)]
     pub(super) fn can_probe_deeper(&self) -> bool {
         self.deep_probes > 0
+    }
+
+    /// Whether those looks have lately paid many times.
+    #[inline(always)]
+    pub(super) fn has_many_deep_probes(&self) -> bool {
+        self.deep_probes > MAX_DEEP_PROBES / 4
     }
 
     #[inline(always)]
@@ -198,7 +230,8 @@ impl Effort {
         }
         if self.gain < self.min_gain * self.late_steps / 1024 && self.depth > self.min_depth {
             self.depth /= 2;
-            self.wait = RETRY_AFTER;
+            // The chains of a young stream have no depth to gain from yet.
+            self.wait = if self.period < LONGEST_PERIOD { 1 } else { RETRY_AFTER };
         } else if self.wait > 0 {
             self.wait -= 1;
         } else {

@@ -9,7 +9,7 @@ use core::mem::MaybeUninit;
 
 use super::best::{Best, Latest, Longest};
 use super::chains::{Lookup, Three};
-use super::effort::{Effort, Style};
+use super::effort::{Effort, Style, for_style};
 use super::padded::{PADDING, Padded};
 use super::parse::{Node, Nodes, Parser};
 use super::row::WAYS;
@@ -17,13 +17,15 @@ use super::{FAST_OFFSET, MAX_BACKWARD};
 use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET, MIN_MATCH};
 use crate::block::writer::{Full, Writer};
 use crate::raw::word::load32;
-use crate::raw::{Isa, KeyHash, View, keep_rolled, rarely};
+use crate::raw::{Isa, KeyHash, View, rarely};
 
 pub(super) const MAX_LEN: usize = 4 << 10;
 const MAX_HASH_BITS: u32 = 10;
 /// The most positions that are entered between two searches.
 const MAX_ENTERED: usize = 24;
 const ENTERED_AFTER_LONG_MATCH: usize = 4;
+/// So many positions are entered at a time, which spares most searches a loop of unpredictable length.
+const GROUP: usize = 8;
 /// The searches between two checks that the parser has room.
 const STRETCH: usize = 128;
 
@@ -60,8 +62,8 @@ struct Search<'a> {
 /// The block has from `LAST_MATCH_MARGIN` to [`MAX_LEN`] bytes, and `writer` was made for its view. The
 /// history is in one piece of at least 4 bytes, and `dictionary` names no position with less of it than that.
 #[inline(always)]
-pub(super) unsafe fn search(
-    isa: impl Isa,
+pub(super) unsafe fn search<I: Isa>(
+    isa: I,
     view: View,
     dictionary: Lookup,
     effort: Effort,
@@ -94,10 +96,7 @@ pub(super) unsafe fn search(
         let mut at = view.start();
         while at < stop {
             let (first, until) = (at, stop.min(at + STRETCH));
-            at = match effort.style {
-                Style::Quick => search.quick(isa, at, until, &mut parser),
-                _ => search.careful(isa, at, until, &mut parser),
-            };
+            at = for_style!(I, effort.style, |is_quick| search.stretch(isa, at, until, &mut parser, is_quick));
             search.effort.earn(at - first);
             if !parser.has_room(STRETCH) {
                 parser.write_settled(isa, &view, writer)?;
@@ -119,55 +118,47 @@ struct First {
 }
 
 impl Search<'_> {
-    /// Keeps one match of a position at most. Returns where it has got to.
+    /// The quick style keeps one match of a position at most, and the others two from a search in depth.
+    /// Returns where it has got to.
     ///
     /// # Safety
     /// `until` is not past the stop, `at` is past all that were searched, and the parser has room.
     #[inline(always)]
-    unsafe fn quick(&mut self, isa: impl Isa, mut at: usize, until: usize, parser: &mut Parser) -> usize {
-        while at < until {
-            // SAFETY: the caller's promise is passed on.
-            unsafe {
-                let first = self.first(at);
-                if first.own_repeats | first.any_repeats {
-                    let mut best = Best::NONE;
-                    if first.own_repeats {
-                        self.consider_own(isa, &mut best, at, first.own, WAYS);
-                    }
-                    if first.any_repeats && best.longest.around(at).end < self.view.end() {
-                        self.consider_three(isa, &mut best, at, first.usable);
-                    }
-                    let found = best.longest.around(at);
-                    if best.longest != Longest::NONE && self.latest.admits(found) {
-                        at = self.latest.offer(found, parser);
-                        continue;
-                    }
-                }
-            }
-            at = self.latest.resume_after(at);
-        }
-        at
-    }
-
-    /// Keeps two matches of a position, from a search in depth.
-    ///
-    /// # Safety
-    /// As for [`Self::quick`].
-    #[inline(always)]
-    unsafe fn careful(&mut self, isa: impl Isa, mut at: usize, until: usize, parser: &mut Parser) -> usize {
+    unsafe fn stretch(
+        &mut self,
+        isa: impl Isa,
+        mut at: usize,
+        until: usize,
+        parser: &mut Parser,
+        is_quick: impl Fn() -> bool,
+    ) -> usize {
+        let is_exhaustive = self.effort.style == Style::Exhaustive;
         while at < until {
             // SAFETY: the caller's promise is passed on.
             unsafe {
                 let (first, mut best) = (self.first(at), Best::NONE);
-                let goes_on = first.three.last() >= self.floor(at);
-                if first.own_repeats | first.any_repeats | goes_on {
-                    let depth = self.effort.allowance().max(1);
-                    let mut steps = 0;
-                    if first.own_repeats {
-                        steps += self.consider_own(isa, &mut best, at, first.own, WAYS * depth);
-                    }
-                    steps += self.consider_chains(isa, &mut best, at, first, depth);
-                    self.effort.charge(steps);
+                let repeats = first.own_repeats | first.any_repeats;
+                let may_probe = !is_quick() & (self.effort.can_probe_deeper() | is_exhaustive);
+                if !(repeats | (may_probe & (first.three.last() >= self.floor(at)))) {
+                    at = if is_quick() { self.latest.resume_after(at) } else { at + 1 };
+                    continue;
+                }
+                let (depth, mut steps) = (if is_quick() { 1 } else { self.effort.allowance().max(1) }, 0);
+                if first.own_repeats {
+                    steps += self.consider_own(isa, &mut best, at, first.own, WAYS * depth);
+                }
+                // Without the key in its first candidates, a long chain is most likely that of another key.
+                let depth = if first.any_repeats | is_exhaustive { depth } else { 1 };
+                steps += self.consider_chains(isa, &mut best, at, first, if is_quick() { 0 } else { depth });
+                if is_quick() {
+                    let found = best.longest.around(at);
+                    let is_kept = best.longest != Longest::NONE && self.latest.admits(found);
+                    at = if is_kept { self.latest.offer(found, parser) } else { self.latest.resume_after(at) };
+                    continue;
+                }
+                self.effort.charge(steps);
+                if !repeats {
+                    self.effort.count_deep_probe(best.longest != Longest::NONE);
                 }
                 at = best.offer(at, self.effort.overlap, parser);
             }
@@ -203,13 +194,14 @@ impl Search<'_> {
     #[inline(always)]
     unsafe fn consider_chains(&self, isa: impl Isa, best: &mut Best, at: usize, first: First, depth: usize) -> usize {
         let (start, floor) = (self.view.start(), self.floor(at));
-        let (mut three, mut usable, mut may_improve, mut steps) = (first.three, first.usable, first.any_repeats, 0);
+        let (mut three, mut usable, mut steps) = (first.three, first.usable, 0);
+        let mut may_improve = first.any_repeats && best.longest.around(at).end < self.view.end();
         // SAFETY: links are followed from the floor on, and both words are in the block.
         unsafe {
             loop {
                 steps += 1 + if may_improve { self.consider_three(isa, best, at, usable) } else { 0 };
                 let found = best.longest.around(at);
-                if steps > depth || three.oldest() < floor || found.end >= self.view.end() {
+                if depth == 0 || steps > depth || three.oldest() < floor || found.end >= self.view.end() {
                     return steps;
                 }
                 three = self.dictionary.next_three(three);
@@ -223,25 +215,24 @@ impl Search<'_> {
         }
     }
 
-    /// Enters the positions up to `at`, and returns the link of that.
+    /// Enters the positions up to `at` and the rest of their group, and returns the link of that.
     #[inline(always)]
     unsafe fn enter_through(&mut self, at: usize) -> usize {
         // What a long match covers is in the chains already, where it comes from.
         if at - self.view.start() > self.entered + MAX_ENTERED {
             self.entered = at - self.view.start() - ENTERED_AFTER_LONG_MATCH;
         }
-        loop {
-            let number = self.entered;
-            self.entered += 1;
-            // SAFETY: the position has a key in the copy, and the tables have room for the block.
-            unsafe {
-                let head = self.heads.add(self.hash.one(self.bytes.wrapping_add(self.view.start() + number)));
-                let link = head.replace(number as u16);
-                *self.links.add(number) = link;
-                if self.view.start() + number == at {
-                    return link.into();
+        // SAFETY: the positions have keys in the copy, and a group from before the stop ends in the block.
+        unsafe {
+            while self.view.start() + self.entered <= at {
+                debug_assert!(self.entered + GROUP <= self.view.block().len());
+                for number in self.entered..self.entered + GROUP {
+                    let head = self.heads.add(self.hash.one(self.bytes.wrapping_add(self.view.start() + number)));
+                    *self.links.add(number) = head.replace(number as u16);
                 }
+                self.entered += GROUP;
             }
+            self.link(at)
         }
     }
 
@@ -296,7 +287,7 @@ impl Search<'_> {
     #[inline(always)]
     unsafe fn consider_three(&self, isa: impl Isa, best: &mut Best, at: usize, candidates: Three) -> usize {
         let (view, Three([a, b, c])) = (&self.view, candidates);
-        let mut compared = 0;
+        let compared;
         // SAFETY: the copy is padded, and the candidates are checked to have as much around them.
         unsafe {
             if candidates.oldest() >= view.oldest() + PADDING && a.max(b).max(c) + PADDING <= view.start() {
@@ -311,22 +302,7 @@ impl Search<'_> {
                 }
             }
             rarely();
-            for from in candidates.0 {
-                if best.longest.around(at).end < view.end()
-                    && load32(self.dictionary_bytes.wrapping_add(from)) == self.key(at)
-                {
-                    let around = view.equal_far_around::<true>(
-                        isa,
-                        from,
-                        at,
-                        (PADDING, PADDING),
-                        (at - view.start()).min(MAX_BACKWARD),
-                    );
-                    self.add(best, at, from, around);
-                    compared += around.0 + around.1;
-                }
-                keep_rolled();
-            }
+            (*best, compared) = measure_long(isa, *view, *best, at, candidates, self.effort.favors_decoding);
         }
         compared / 128
     }
@@ -346,4 +322,37 @@ impl Search<'_> {
             best.add((before.min(at - self.view.start()), after.min(self.view.end() - at)), at - from);
         }
     }
+}
+
+/// Adds candidates in the dictionary that are long or near its ends to `best`. Also returns the length that was compared.
+///
+/// # Safety
+/// `at` is in the block, and it and the candidates have a key in the view.
+#[inline(always)]
+unsafe fn measure_long(
+    isa: impl Isa,
+    view: View,
+    mut best: Best,
+    at: usize,
+    three: Three,
+    favors_decoding: bool,
+) -> (Best, usize) {
+    isa.compile(
+        #[inline(always)]
+        // SAFETY: the caller's promise is passed on.
+        move || unsafe {
+            let (mut compared, limit) = (0, (at - view.start()).min(MAX_BACKWARD));
+            for from in three.one_by_one() {
+                if best.longest.around(at).end < view.end()
+                    && !(favors_decoding && at - from < FAST_OFFSET)
+                    && load32(view.origin_of(from).wrapping_add(from)) == view.load32::<false>(at)
+                {
+                    let around = view.equal_far_around::<true>(isa, from, at, (PADDING, PADDING), limit);
+                    best.add(around, at - from);
+                    compared += around.0 + around.1;
+                }
+            }
+            (best, compared)
+        },
+    )
 }

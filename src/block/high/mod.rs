@@ -2,14 +2,17 @@
 
 mod best;
 mod chains;
+mod context;
 mod deep;
 mod effort;
+mod keys;
 mod message;
 mod padded;
 mod parse;
 mod row;
 mod seam;
 mod search;
+mod sieve;
 mod small;
 mod styles;
 
@@ -20,18 +23,20 @@ use super::format::WINDOW;
 use super::writer::{Overflow, Writer};
 use crate::raw::{Input, Isa, KEY_READS, Output, View, Window, with_isa};
 use chains::{BASE_GAP, BATCH, Chains, Lookup, Nearest, Progress, Tables, Underlay};
-use effort::Effort;
 pub(crate) use effort::{DEFAULT_LEVEL, MAX_LEVEL, MIN_LEVEL};
+use effort::{Effort, FIRST_EXHAUSTIVE_LEVEL};
+use keys::Keys;
 use parse::Nodes;
 use row::{Row, SPAN};
 use seam::Bridge;
 use search::Search;
+use small::Outcome;
 
 /// An attached dictionary is out of reach after this much input, and the rows keep their base until then.
 const UNDERLAY_LIFE: usize = 4 * WINDOW;
 /// Past this position the numbering starts over, so that the largest block still fits in 32 bits.
 const LAST_POSITION: usize = 1 << 30;
-/// A search does not extend a match further backwards than this.
+/// A search does not extend a match further backwards than this, unless its effort says so.
 const MAX_BACKWARD: usize = 1024;
 /// Offsets below this make a decoder repeat a pattern, which is slower than a copy.
 const FAST_OFFSET: usize = 8;
@@ -164,21 +169,50 @@ impl Encoder {
         attached: Option<&Self>,
     ) -> Option<usize> {
         let level = effective_level(settings.level);
-        if level > MIN_LEVEL && !window.has_history() && window.block().len() <= small::MAX_LEN {
-            // The chains stay empty. If another block follows, this one is entered as its history.
+        let settings = Settings { level, ..settings };
+        // A long block opens as a small one, since that may be all that the output takes. Not where
+        // entering the opening twice would show in the time, or its lack of contexts in the size.
+        let block = window.block();
+        let opens_small = block.len() <= small::MAX_LEN || (block.len() > WINDOW && level < FIRST_EXHAUSTIVE_LEVEL);
+        let (mut rest, mut written, mut unmatched) = (window, 0, 0);
+        let output_start = output.len();
+        if level > MIN_LEVEL && !window.has_history() && opens_small {
+            // The chains stay empty. What follows enters these bytes as its history.
             self.reset();
-            let block = settings.overflow.reachable(window, output)?.block();
+            let reachable = settings.overflow.reachable(window, output)?.block();
             let effort = Effort::for_level(level, settings.favor_decoding).for_small_block();
-            return small::compress(block, output, settings.overflow, effort, &mut self.tables.links, &mut self.nodes);
+            match small::compress(reachable, output, settings.overflow, effort, &mut self.tables.links, &mut self.nodes)
+            {
+                Outcome::Ended(consumed) => return consumed,
+                Outcome::Opened(lens) => [written, unmatched] = lens,
+            }
+            rest = Window::new(Input::EMPTY, block, written);
         }
-        self.choose_layout(level);
+        let consumed = self.compress_sequel(rest, unmatched, output, settings, attached);
+        if consumed.is_none() {
+            output.truncate(output_start);
+        }
+        Some(written + consumed?)
+    }
+
+    /// As [`Self::compress`], with the stream's tables. The search leaves out the first `unmatched` bytes.
+    #[inline(always)]
+    fn compress_sequel(
+        &mut self,
+        window: Window,
+        unmatched: usize,
+        output: &mut Output,
+        settings: Settings,
+        attached: Option<&Self>,
+    ) -> Option<usize> {
+        self.choose_layout(settings.level);
         let follows_dictionary = core::mem::replace(&mut self.stage, stage::RUNNING) == stage::AFTER_DICTIONARY;
         if self.layout == layout::DOUBLE {
             return self.compress_at_level_2(window, output, settings.overflow, attached);
         }
         let underlay = self.underlay(attached);
         let (start, len) = (self.position as usize, window.block().len());
-        let settings = Settings { level, ..settings };
+        let mut has_contexts = false;
         let consumed = settings.overflow.reachable(window, output).and_then(|window| {
             // An attached dictionary whose chains are no underlay is entered as history, and then counts as loaded.
             let is_one_piece = window.history().iter().any(|part| part.is_empty());
@@ -189,11 +223,11 @@ impl Encoder {
             {
                 return self.compress_message(window, output, settings, attached.filter(|_| underlay.is_some()));
             }
-            self.compress_chained(window, output, settings, underlay)
+            self.compress_chained(window, unmatched, output, settings, underlay, &mut has_contexts)
         });
         let end = start + consumed.unwrap_or(len).min(super::MAX_INPUT);
         self.position = self.progress.entered.max(end as u32);
-        if end < start + len || end > LAST_POSITION {
+        if has_contexts || end < start + len || end > LAST_POSITION {
             self.forget(end);
         }
         consumed
@@ -231,14 +265,18 @@ impl Encoder {
         }
     }
 
+    /// Sets `has_contexts` if the chains are of no use after it.
+    ///
     /// Not inlined, so that its parser is not on the stack under that of a small block.
     #[inline(never)]
     fn compress_chained(
         &mut self,
         window: Window,
+        unmatched: usize,
         output: &mut Output,
         settings: Settings,
         underlay: Option<Underlay>,
+        has_contexts: &mut bool,
     ) -> Option<usize> {
         let view = window.view(self.position as usize, WINDOW);
         let (mut nearest, effort) = (Nearest::uninit(), Effort::for_level(settings.level, settings.favor_decoding));
@@ -247,12 +285,14 @@ impl Encoder {
         // entered only their own positions.
         let chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, underlay) };
         let bridge = Bridge::new(&view);
-        let mut search = Search::new(view, &bridge, chains, effort);
+        let mut keys = Keys::new(&view);
+        let mut search = Search::new(view, &bridge, chains, effort, unmatched);
         let consumed = Writer::write_block(&view, output, settings.overflow, |writer| {
             // SAFETY: the writer is made for this view.
-            with_isa!(|isa| unsafe { search.run(isa, &mut self.nodes, writer) })
+            with_isa!(|isa| unsafe { search.run(isa, &mut keys, &mut self.nodes, writer) })
         });
         self.progress = search.chains.progress();
+        *has_contexts = keys.have_changed;
         consumed
     }
 
@@ -292,7 +332,7 @@ impl Encoder {
             let mut nearest = Nearest::uninit();
             // SAFETY: this layout has initialised tables.
             let mut chains = unsafe { Chains::new(&mut self.tables, &mut nearest, self.progress, None) };
-            with_isa!(|isa| chains.enter_through(isa, &view, view.end() - KEY_READS));
+            with_isa!(|isa| chains.enter_through(isa, &view, view.end() - KEY_READS, None));
             self.progress = chains.progress();
         }
     }

@@ -20,6 +20,8 @@ pub(super) const MAX_SEARCHES: usize = 512;
 /// The node for what has been written. Those below it only save `offer` a bounds check.
 const ROOT: usize = 3;
 const SHORT_MATCH: u32 = format::SHORT_MATCH as u32;
+/// How far past the overflow of an output that is to be cut a match may still reach back and make room.
+const LAST_CHANCE: usize = 64;
 /// A token and an offset.
 const MATCH_COST: u32 = 3;
 
@@ -107,13 +109,26 @@ impl<'a> Parser<'a> {
         self.top + 2 * searches + 1 < self.capacity
     }
 
-    /// Whether the path so far, and literals from it up to `at`, overflow an output to be cut.
+    /// Where the search may end, given that it was `before` so far: soon, once the path and literals from
+    /// it up to `at` overflow an output to be cut, and otherwise nowhere.
     #[inline(always)]
-    pub(super) fn overflows(&self, writer: &Writer, at: usize) -> bool {
+    pub(super) fn last_chance(&self, writer: &Writer, at: usize, before: usize) -> usize {
         let top = self.node(self.top);
         let bytes =
             (top.cost - top.cost / 4 * (self.match_cost - MATCH_COST)) as usize + at.saturating_sub(top.end as usize);
-        writer.anchor + bytes > writer.horizon().saturating_add(64)
+        let overflows = writer.anchor + bytes > writer.horizon().saturating_add(64);
+        if overflows { before.min(at + LAST_CHANCE) } else { usize::MAX }
+    }
+
+    /// How many nodes the stack has.
+    pub(super) fn len(&self) -> usize {
+        self.top - ROOT
+    }
+
+    /// Where the last match starts, if it ends past `at`, as the root does not.
+    pub(super) fn start_of_match_past(&self, at: usize) -> Option<usize> {
+        let last = self.node(self.top);
+        (last.end as usize > at).then_some(last.start as usize)
     }
 
     /// The last node that ends before `at`, which is past the root's end.
@@ -220,6 +235,19 @@ impl<'a> Parser<'a> {
         unsafe { self.write_path(isa, view, writer, self.top, u32::MAX) }
     }
 
+    /// Cuts each node of the path to `last` where the next starts, and links it to that. Returns the first.
+    #[inline(always)]
+    fn reverse_path(&mut self, last: usize, mut cut: u32) -> usize {
+        let (mut index, mut next) = (last, ROOT);
+        while index != ROOT {
+            // SAFETY: links lead to nodes on the stack.
+            let node = unsafe { &mut *self.nodes.add(index) };
+            (node.end, cut) = (node.end.min(cut), node.start);
+            (index, next) = (core::mem::replace(&mut node.link, next as u16).into(), index);
+        }
+        next
+    }
+
     /// Writes the path to the node `last`, which is cut at `cut`, and starts afresh after it.
     #[inline(always)]
     unsafe fn write_path(
@@ -228,19 +256,12 @@ impl<'a> Parser<'a> {
         view: &View,
         writer: &mut Writer,
         last: usize,
-        mut cut: u32,
+        cut: u32,
     ) -> Result<(), Full> {
-        let (mut index, mut next) = (last, ROOT);
-        while index != ROOT {
-            // SAFETY: links lead to nodes on the stack.
-            let node = unsafe { &mut *self.nodes.add(index) };
-            (node.end, cut) = (node.end.min(cut), node.start);
-            (index, next) = (core::mem::replace(&mut node.link, next as u16).into(), index);
-        }
         isa.compile(
             #[inline(always)]
             || {
-                let (view, mut copy, mut next) = (*view, *writer, next);
+                let (view, mut copy, mut next) = (*view, *writer, self.reverse_path(last, cut));
                 let mut outcome = Ok(());
                 while next != ROOT && outcome.is_ok() {
                     let node = self.node(next);

@@ -7,7 +7,7 @@ use core::hint::select_unpredictable;
 
 use crate::block::format::MIN_MATCH;
 use crate::raw::word::load32;
-use crate::raw::{View, rarely};
+use crate::raw::{View, keep_rolled, rarely};
 
 /// How many bytes of such a key can lie on one side.
 const REACH: usize = MIN_MATCH - 1;
@@ -17,14 +17,15 @@ pub(super) struct Bridge([u8; 2 * REACH]);
 
 impl Bridge {
     pub(super) fn new(view: &View) -> Self {
-        if view.oldest() == view.seam() {
-            return Self([0; _]);
+        let (mut bytes, first) = ([0; _], view.seam() - REACH);
+        if view.oldest() < view.seam() {
+            for at in first.max(view.oldest())..view.end().min(view.seam() + REACH) {
+                // SAFETY: the position is in the view.
+                bytes[at - first] = unsafe { view.load8::<true>(at) };
+                keep_rolled();
+            }
         }
-        Self(core::array::from_fn(|index| match view.seam() + index - REACH {
-            // SAFETY: the position is in the view.
-            at if (view.oldest()..view.end()).contains(&at) => unsafe { view.load8::<true>(at) },
-            _ => 0,
-        }))
+        Self(bytes)
     }
 
     /// As [`View::load32`].

@@ -6,21 +6,21 @@
 //! in both directions. That visits a fraction of the positions, and on rarer keys than average.
 
 use core::hint::{black_box, select_unpredictable};
+use core::mem::take;
 
+use super::FAST_OFFSET;
 use super::best::{Best, Latest};
 use super::chains::{Chains, Three};
 use super::effort::{Effort, Style};
+use super::keys::{Keys, Tally};
 use super::parse::{MAX_SEARCHES, Nodes, Parser};
 use super::seam::Bridge;
-use super::{FAST_OFFSET, MAX_BACKWARD};
 use crate::block::format::{LAST_MATCH_MARGIN, MAX_OFFSET};
 use crate::block::writer::{Full, Writer};
-use crate::raw::{Isa, View, keep_rolled, rarely};
+use crate::raw::{Isa, View, rarely};
 
 /// With less history than this, the matches in its first 32 bytes are worth the checks that they need.
 const YOUNG: usize = 2 << 10;
-/// How far past the overflow of an output that is to be cut a match may still reach back and make room.
-const LAST_CHANCE: usize = 64;
 
 /// The search of one block.
 ///
@@ -42,11 +42,21 @@ pub(super) struct Search<'a> {
     stand_in: usize,
     /// A match that reaches further than those kept starts after this, which is in the block.
     pub(super) settled: usize,
+    /// Whether the chains are those of [`super::context`].
+    pub(super) has_contexts: bool,
+    /// The positions of the stretch at which the exhaustive style has found no candidate.
+    pub(super) misses: usize,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(view: View<'a>, bridge: &'a Bridge, chains: Chains<'a>, effort: Effort) -> Self {
-        let at = view.start().max(view.oldest() + 1);
+    pub(super) fn new(
+        view: View<'a>,
+        bridge: &'a Bridge,
+        chains: Chains<'a>,
+        effort: Effort,
+        unmatched: usize,
+    ) -> Self {
+        let at = (view.start() + unmatched).max(view.oldest() + 1);
         Self {
             view,
             bridge,
@@ -57,6 +67,8 @@ impl<'a> Search<'a> {
             floor: 0,
             stand_in: 0,
             settled: view.start(),
+            has_contexts: false,
+            misses: 0,
         }
     }
 
@@ -65,18 +77,21 @@ impl<'a> Search<'a> {
     /// # Safety
     /// `writer` was made for this view, which has room for a match.
     #[inline(always)]
-    pub(super) unsafe fn run(&mut self, isa: impl Isa, nodes: &mut Nodes, writer: &mut Writer) -> Result<(), Full> {
+    pub(super) unsafe fn run(
+        &mut self,
+        isa: impl Isa,
+        keys: &mut Keys,
+        nodes: &mut Nodes,
+        writer: &mut Writer,
+    ) -> Result<(), Full> {
         // The search lets go of external history once it is past it, but earlier matches still wait.
         let view = self.view;
         let stop = view.end() - LAST_MATCH_MARGIN + 1;
         let mut parser = Parser::new(nodes, &self.view, self.effort.favors_decoding);
-        let mut last_chance = stop;
-        while self.at < last_chance {
-            self.stretch(isa, stop, &mut parser);
-            last_chance = match parser.overflows(writer, self.at) {
-                true => last_chance.min(self.at + LAST_CHANCE),
-                false => stop,
-            };
+        let mut last_chance = usize::MAX;
+        while self.at < stop.min(last_chance) {
+            self.stretch(isa, stop, keys, &mut parser);
+            last_chance = parser.last_chance(writer, self.at, last_chance);
             if !parser.has_room(MAX_SEARCHES) {
                 // SAFETY: the caller's promise, and the matches are this view's.
                 unsafe { parser.write_settled(isa, &view, writer)? };
@@ -87,13 +102,13 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn stretch<I: Isa>(&mut self, isa: I, stop: usize, parser: &mut Parser) {
-        let first = self.at;
-        if first > self.view.seam().max(self.chains.underlay_end()) + MAX_OFFSET + MAX_BACKWARD {
+    fn stretch<I: Isa>(&mut self, isa: I, stop: usize, keys: &mut Keys, parser: &mut Parser) {
+        let (first, credit, nodes) = (self.at, self.effort.credit, parser.len());
+        if first > self.view.seam().max(self.chains.underlay_end()) + MAX_OFFSET + self.effort.backward {
             self.view = self.view.without_external();
             self.chains.drop_underlay();
         }
-        self.chains.enter_through(isa, &self.view, first);
+        self.chains.enter_through(isa, &self.view, first, keys.contexts.as_ref());
         let is_young = first - self.view.oldest() < YOUNG;
         self.floor = (self.view.oldest() + if is_young { 0 } else { 32 }).max(self.chains.entered() - 1 - MAX_OFFSET);
         self.stand_in = self.floor.max(first - FAST_OFFSET);
@@ -104,6 +119,17 @@ impl<'a> Search<'a> {
                 self.search::<false>(isa, until.min(self.view.end() - 32), parser);
             }
             self.search::<true>(isa, until, parser);
+        }
+        self.review(keys, first, credit - self.effort.credit, parser.len().saturating_sub(nodes));
+    }
+
+    /// Adapts the keys and the effort to the stretch from `first`, which has added so many `matches` in so many `steps`.
+    #[inline(never)]
+    fn review(&mut self, keys: &mut Keys, first: usize, steps: usize, matches: usize) {
+        let tally = Tally { steps, matches, misses: take(&mut self.misses) };
+        if self.effort.style == Style::Exhaustive && keys.review(&self.view, self.at, tally) {
+            self.chains.start_over();
+            self.has_contexts = keys.contexts.is_some();
         }
         self.effort.advance(self.at - first);
     }
@@ -157,6 +183,7 @@ impl<'a> Search<'a> {
                     |parser| work(&mut search, parser),
                 );
                 (self.at, self.latest, self.settled) = (search.at, search.latest, search.settled);
+                self.misses = search.misses;
                 self.effort.take_accounts(&search.effort);
             },
         );
@@ -190,7 +217,7 @@ impl<'a> Search<'a> {
     /// What is before the block is written already.
     #[inline(always)]
     fn backward_limit(&self) -> usize {
-        (self.at - self.view.start()).clamp(32, MAX_BACKWARD)
+        (self.at - self.view.start()).min(self.effort.backward).max(32)
     }
 
     /// Measures a candidate, and returns the length that was compared.
@@ -235,17 +262,19 @@ unsafe fn best_of_long<const SPLIT: bool>(isa: impl Isa, view: View, at: usize, 
         #[inline(always)]
         move || {
             let mut best = Best::NONE;
-            for from in three.0 {
+            for from in three.one_by_one() {
                 // SAFETY: the caller's promise is passed on.
                 let around = unsafe {
-                    let (before, after) = view.equal_around_32::<SPLIT>(isa, from, at);
-                    (
-                        if before == 32 { view.long_equal_before::<SPLIT>(isa, from, at, limit) } else { before },
-                        if after == 32 { view.long_match_end::<SPLIT>(isa, from, at) - at } else { after },
-                    )
+                    match view.equal_around_32::<SPLIT>(isa, from, at) {
+                        known if SPLIT => view.equal_far_around::<true>(isa, from, at, known, limit),
+                        // Most of the time on long matches goes here, so this copy makes no calls.
+                        (before, after) => (
+                            if before == 32 { view.long_equal_before::<false>(isa, from, at, limit) } else { before },
+                            if after == 32 { view.long_match_end::<false>(isa, from, at) - at } else { after },
+                        ),
+                    }
                 };
                 best.add(around, at - from);
-                keep_rolled();
             }
             best
         },

@@ -1,15 +1,15 @@
 //! The loops that go from one searched position to the next.
 
 use super::FAST_OFFSET;
-use super::best::Longest;
+use super::best::{Best, Longest};
 use super::chains::{Three, Walk};
-use super::effort::OVERLAP;
+use super::effort::{LONG_ENOUGH, OVERLAP};
 use super::parse::Parser;
 use super::search::Search;
 use crate::raw::{Isa, rarely};
 
-/// The quick search looks no further for a match of this length.
-const LONG_ENOUGH: usize = 10;
+/// After a match of this length, the quick search has time for three more candidates again.
+const VERY_LONG: usize = 256;
 /// How many times rarer a key must be to start a search one byte sooner.
 const RARITY: usize = 4;
 
@@ -25,7 +25,7 @@ impl Search<'_> {
                     let mut best = self.best_of::<SPLIT>(isa, self.usable(first));
                     let found = best.longest.around(at);
                     if self.latest.admits(found) {
-                        if (found.len() < LONG_ENOUGH) & self.latest.is_followed_by(found) {
+                        if !(LONG_ENOUGH..VERY_LONG).contains(&found.len()) & self.latest.is_followed_by(found) {
                             self.try_next_three::<SPLIT>(isa, &mut best, first);
                         }
                         if best.longest != Longest::NONE {
@@ -61,11 +61,12 @@ impl Search<'_> {
                 if !is_near && !self.may_repeat_deeper::<SPLIT>(first, is_exhaustive()) {
                     if is_exhaustive() {
                         self.settled = self.at;
+                        self.misses += 1;
                     }
                     self.at += 1;
                     continue;
                 }
-                let mut best = self.best_of::<SPLIT>(isa, near);
+                let mut best = if is_near { self.best_of::<SPLIT>(isa, near) } else { Best::NONE };
                 // If no match can start sooner than this one, the next exhaustive search finds any that is longer.
                 if !is_exhaustive() || !is_near || best.longest.around(self.at).start > self.settled + 1 {
                     self.deepen::<SPLIT>(isa, &mut best, first);

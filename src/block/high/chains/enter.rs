@@ -3,13 +3,14 @@
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
-use super::{BASE_GAP, BATCH, Chains, ROWS, row_number, row_of};
+use super::{BASE_GAP, BATCH, Chains, row_number, row_of};
 use crate::block::format::{MAX_OFFSET, MIN_MATCH, WINDOW};
+use crate::block::high::context::Contexts;
 use crate::block::high::row::{Row, SPAN, WAYS};
-use crate::raw::{Isa, KEY_READS, KeyHash, View};
+use crate::raw::{Isa, KEY_READS, KeyHash, View, keep_rolled};
 
 /// Positions are entered this many at a time, with buffers on the stack.
-const PIECE: usize = BATCH / 2;
+const PIECE: usize = 3 * BATCH / 8;
 /// One period often follows another, so the next piece after one is short.
 const SHORT_PIECE: usize = 32;
 const LONGEST_PERIOD: usize = 8;
@@ -17,15 +18,20 @@ const LONGEST_PERIOD: usize = 8;
 impl Chains<'_> {
     /// Enters the positions up to `at`, whose key is in the view, and the rest of its batch.
     #[inline(never)]
-    pub(in crate::block::high) fn enter_through(&mut self, isa: impl Isa, view: &View, at: usize) {
+    pub(in crate::block::high) fn enter_through(
+        &mut self,
+        isa: impl Isa,
+        view: &View,
+        at: usize,
+        contexts: Option<&Contexts>,
+    ) {
         let key_end = view.end() + 1 - KEY_READS;
         assert!(at < key_end);
         let end = key_end.min((at + 1).next_multiple_of(BATCH));
         if end.wrapping_sub(self.base) > SPAN {
             debug_assert!(self.underlay.is_none());
-            // SAFETY: the table has so many rows.
-            unsafe { self.rows.write_bytes(0, ROWS) };
-            (self.base, self.entered) = (at - at % WINDOW - BASE_GAP, 0);
+            self.start_over();
+            self.base = at - at % WINDOW - BASE_GAP;
         }
         self.entered = self.entered.max(view.oldest()).max(at.saturating_sub(MAX_OFFSET));
         isa.compile(
@@ -37,12 +43,12 @@ impl Chains<'_> {
                     let left = (end - first).min(BATCH - first % BATCH);
                     // SAFETY: these positions have their keys in the view, and are of one batch.
                     unsafe {
-                        let mut count = self.enter_period(isa, view, oldest, left);
+                        let mut count = if contexts.is_none() { self.enter_period(isa, view, oldest, left) } else { 0 };
                         if count > 0 {
                             piece = SHORT_PIECE;
                         } else {
                             count = left.min(piece);
-                            self.enter_piece(isa, view, first, count);
+                            self.enter_piece(isa, view, first, count, contexts);
                             piece = PIECE.min(2 * piece);
                         }
                         self.entered += count;
@@ -88,6 +94,7 @@ impl Chains<'_> {
                 let latest =
                     (0..WAYS).rev().fold(Row::EMPTY, |row, way| row.pushed((at - way * period - self.base) as u32));
                 *self.rows.add(row_of(view.bytes(at, KEY_READS))) = latest;
+                keep_rolled();
             }
             count
         }
@@ -95,7 +102,14 @@ impl Chains<'_> {
 
     /// Three passes, since only the middle one cannot use vectors.
     #[inline(always)]
-    unsafe fn enter_piece(&mut self, isa: impl Isa, view: &View, first: usize, count: usize) {
+    unsafe fn enter_piece(
+        &mut self,
+        isa: impl Isa,
+        view: &View,
+        first: usize,
+        count: usize,
+        contexts: Option<&Contexts>,
+    ) {
         let mut hashes = MaybeUninit::<[u16; PIECE]>::uninit();
         let mut found = MaybeUninit::<[[u32; PIECE]; 2]>::uninit();
         let (hashes, found) = (hashes.as_mut_ptr().cast::<u16>(), found.as_mut_ptr().cast::<u32>());
@@ -103,11 +117,10 @@ impl Chains<'_> {
         // SAFETY: `count <= PIECE` entries of each buffer are written before they are read, and a
         // hash indexes the initialised rows.
         unsafe {
-            match view.unbroken::<true>(first, count - 1 + KEY_READS) {
-                Some(keys) => hash.many(isa, keys, hashes, count),
-                None => (0..count).for_each(|index| {
-                    *hashes.add(index) = hash.one(view.load64::<true>(first + index).to_le_bytes().as_ptr()) as u16;
-                }),
+            match (contexts, view.unbroken::<true>(first, count - 1 + KEY_READS)) {
+                (Some(contexts), _) => contexts.hash(*view, first, hashes, count),
+                (_, Some(keys)) => hash.many(isa, keys, hashes, count),
+                (_, None) => hash_across_seam(*view, first, hashes, count),
             }
             (0..count).for_each(|index| *hashes.add(index) = row_number(*hashes.add(index)));
             if self.underlay.is_some() {
@@ -140,9 +153,22 @@ impl Chains<'_> {
     }
 }
 
+/// # Safety
+/// The positions have their keys in the view, and `hashes` has room for `count`.
+#[inline(never)]
+unsafe fn hash_across_seam(view: View, first: usize, hashes: *mut u16, count: usize) {
+    for index in 0..count {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let key = view.load64::<true>(first + index).to_le_bytes();
+            *hashes.add(index) = KeyHash::<false>::new(MIN_MATCH, 16).one(key.as_ptr()) as u16;
+        }
+    }
+}
+
 #[test]
 fn periods_are_entered_as_any_other_positions() {
-    use super::{Nearest, Progress, Tables};
+    use super::{Nearest, Progress, ROWS, Tables};
     use crate::raw::{Portable, Window};
 
     let mut bytes = [0; 40_000];
@@ -167,8 +193,8 @@ fn periods_are_entered_as_any_other_positions() {
         let mut ours = Chains::new(ours, our_nearest, Progress::NONE, None);
         let mut plain = Chains::new(plain, plain_nearest, Progress::NONE, None);
         for first in (view.start()..view.end() - BATCH - KEY_READS).step_by(BATCH) {
-            ours.enter_through(Portable, &view, first);
-            (first..first + BATCH).for_each(|at| plain.enter_piece(Portable, &view, at, 1));
+            ours.enter_through(Portable, &view, first, None);
+            (first..first + BATCH).for_each(|at| plain.enter_piece(Portable, &view, at, 1, None));
             plain.entered = first + BATCH;
             for at in first..first + BATCH {
                 assert_eq!(ours.first_three(at).0, plain.first_three(at).0, "at {at}");

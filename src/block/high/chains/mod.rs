@@ -6,18 +6,20 @@
 
 mod enter;
 
-use core::hint::select_unpredictable;
+use core::hint::{black_box, select_unpredictable};
 use core::mem::MaybeUninit;
 
 use super::parse::MAX_SEARCHES;
 use super::row::{Row, WAYS};
 use crate::block::format::{MIN_MATCH, WINDOW};
-use crate::raw::KeyHash;
+use crate::raw::{KEY_READS, KeyHash, View, keep_rolled};
 
 /// As many as leave room for the parser in a state of liblz4's size.
 const ROWS: usize = 13824;
 /// Positions are entered ahead of the search, up to a multiple of this.
 pub(super) const BATCH: usize = MAX_SEARCHES;
+/// How many later positions of a row are passed in the search for an earlier one.
+const MAX_LATER: usize = 8;
 /// How far the base lies before a position at least: out of reach even of its oldest history.
 pub(super) const BASE_GAP: usize = 2 * WINDOW;
 
@@ -93,6 +95,12 @@ impl Three {
     pub(super) fn oldest(self) -> usize {
         let [a, b, c] = self.0;
         a.min(b).min(c)
+    }
+
+    /// For a rare loop, which the compiler would otherwise unroll.
+    #[inline(always)]
+    pub(super) fn one_by_one(&self) -> impl Iterator<Item = usize> {
+        black_box(&self.0[..]).iter().copied()
     }
 
     /// `floor` stands in for each that is older.
@@ -209,6 +217,14 @@ impl<'a> Chains<'a> {
         (self.underlay, self.old_end) = (None, 0);
     }
 
+    /// Empties the chains, so that the window is entered again.
+    pub(super) fn start_over(&mut self) {
+        // SAFETY: the table has so many rows.
+        unsafe { self.rows.write_bytes(0, ROWS) };
+        self.entered = 0;
+        self.drop_underlay();
+    }
+
     /// The first candidates of `at`. Where it has fewer, the rest are 65535 bytes before it.
     ///
     /// # Safety
@@ -223,10 +239,33 @@ impl<'a> Chains<'a> {
         }
     }
 
-    /// Whether the position `distance` before `at` is in the same batch.
-    #[inline(always)]
-    pub(super) fn is_in_batch_before(&self, at: usize, distance: usize) -> bool {
-        distance <= at % BATCH
+    /// The same for the position `lead` bytes before `current`. If that is of an earlier batch, they are
+    /// found from its row, unless many later positions have that too.
+    ///
+    /// # Safety
+    /// `current` is in the latest batch. The position is in the block, and was entered less than a window ago.
+    #[inline(never)]
+    pub(super) unsafe fn three_before(&self, view: &View, current: usize, lead: usize) -> Three {
+        let at = current - lead;
+        // SAFETY: the position has a key, and those that are followed lie between it and the latest entered.
+        unsafe {
+            if lead <= current % BATCH {
+                return self.first_three(at);
+            }
+            let row = *self.rows.add(row_of(view.bytes(at, KEY_READS)));
+            let mut walk = Walk(Three([0, 1, 2].map(|way| self.base + row.position(way) as usize)));
+            for _ in 0..MAX_LATER {
+                if walk.0.0.iter().all(|&from| from < at) {
+                    return walk.0;
+                }
+                if !(at..self.entered).contains(&walk.peek()) {
+                    break;
+                }
+                walk.step::<false>(self);
+                keep_rolled();
+            }
+        }
+        Three([0; WAYS])
     }
 
     /// # Safety
