@@ -47,6 +47,16 @@ impl Isa for Vector {
     }
 
     #[inline(always)]
+    unsafe fn equal_bits_64(self, a: *const u8, b: *const u8) -> u64 {
+        // SAFETY: `self` proves AVX2, and the caller vouches for the bytes.
+        unsafe {
+            let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b)));
+            let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a.add(32)), load(b.add(32))));
+            u64::from(low as u32) | u64::from(high as u32) << 32
+        }
+    }
+
+    #[inline(always)]
     unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
         // SAFETY: `self` proves AVX2. The last load starts at byte 5, and so ends at byte 37.
         unsafe {

@@ -42,6 +42,12 @@ pub(crate) trait Isa: Copy {
     /// 32 bytes are readable before `a` and before `b`.
     unsafe fn equal_back_32(self, a: *const u8, b: *const u8) -> usize;
 
+    /// A bit for each of 64 bytes, from the lowest on, which is set where the two are equal.
+    ///
+    /// # Safety
+    /// 64 bytes are readable at `a` and at `b`.
+    unsafe fn equal_bits_64(self, a: *const u8, b: *const u8) -> u64;
+
     /// Hashes the keys that start at 32 positions in a row.
     ///
     /// # Safety
@@ -54,6 +60,12 @@ pub(crate) trait Isa: Copy {
         stripes::mix(lanes, stripes)
     }
 }
+
+/// The best [`Isa`] that needs no check, for code that gains too little from a wider one.
+#[cfg(all(vector_path, target_arch = "aarch64"))]
+pub(crate) const BASELINE: super::Vector = super::Vector;
+#[cfg(not(all(vector_path, target_arch = "aarch64")))]
+pub(crate) const BASELINE: super::Portable = super::Portable;
 
 /// Evaluates `$work` with `$isa` bound to the best [`Isa`] for this CPU.
 #[cfg(vector_path)]

@@ -21,6 +21,7 @@ pub(crate) struct KeyHash<const TAIL: bool> {
 /// The upper half of the factor.
 pub(super) const HEAD_FACTOR: u32 = 0x9E37_79B1;
 
+#[allow(dead_code)]
 impl<const TAIL: bool> KeyHash<TAIL> {
     /// A hash of `key_len` bytes whose values are below `1 << bits`.
     #[inline(always)]

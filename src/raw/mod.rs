@@ -23,7 +23,7 @@ mod vector;
 mod view;
 pub(crate) mod word;
 
-pub(crate) use cpu::{Isa, with_isa};
+pub(crate) use cpu::{BASELINE, Isa, with_isa};
 pub(crate) use hash::{KEY_READS, KeyHash};
 pub(crate) use portable::Portable;
 pub(crate) use span::{Input, Output};
@@ -40,4 +40,18 @@ pub(crate) fn rarely() {}
 #[inline(always)]
 pub(crate) fn keep_rolled() {
     core::hint::black_box(());
+}
+
+/// The same value, in a register, and without the compiler knowing that it is the same. So it is computed before
+/// this point, and is not derived from other values after it.
+#[inline(always)]
+pub(crate) fn opaque(value: usize) -> usize {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    let mut value = value;
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: there is no instruction.
+    unsafe {
+        core::arch::asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
+    }
+    value
 }

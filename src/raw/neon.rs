@@ -7,12 +7,12 @@ use super::hash::HEAD_FACTOR;
 use super::{Isa, KeyHash};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Vector(());
+pub(crate) struct Vector;
 
 impl Vector {
     #[inline(always)]
     pub(crate) fn detect() -> Option<Self> {
-        cfg!(target_feature = "neon").then_some(Self(()))
+        cfg!(target_feature = "neon").then_some(Self)
     }
 }
 
@@ -34,6 +34,17 @@ impl Isa for Vector {
     unsafe fn equal_back_32(self, a: *const u8, b: *const u8) -> usize {
         // SAFETY: the caller vouches for the bytes.
         unsafe { differing_32(a.sub(32), b.sub(32)) }.leading_zeros() as usize / 2
+    }
+
+    #[inline(always)]
+    unsafe fn equal_bits_64(self, a: *const u8, b: *const u8) -> u64 {
+        // SAFETY: the caller vouches for the bytes.
+        unsafe {
+            let places = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
+            let quarter = |at: usize| vandq_u8(places, vceqq_u8(vld1q_u8(a.add(at)), vld1q_u8(b.add(at))));
+            let fours = vpaddq_u8(vpaddq_u8(quarter(0), quarter(16)), vpaddq_u8(quarter(32), quarter(48)));
+            vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(fours, fours)))
+        }
     }
 
     #[inline(always)]

@@ -33,6 +33,12 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
+    unsafe fn equal_bits_64(self, a: *const u8, b: *const u8) -> u64 {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { u64::from(baseline::equal_bits(a, b)) | u64::from(baseline::equal_bits(a.add(32), b.add(32))) << 32 }
+    }
+
+    #[inline(always)]
     unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
         // SAFETY: the caller's promise is passed on.
         unsafe { baseline::hash_32(hash, keys, hashes) }

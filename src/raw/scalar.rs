@@ -6,6 +6,19 @@ use super::KeyHash;
 use super::hash::HEAD_FACTOR;
 use super::word::{equal_back, equal_front, load64};
 
+/// A bit for each of 32 bytes, which is set where the two are equal.
+#[inline(always)]
+pub(super) unsafe fn equal_bits(a: *const u8, b: *const u8) -> u32 {
+    const LOW_BITS: u64 = 0x7F7F_7F7F_7F7F_7F7F;
+    (0..4).fold(0, |bits, word| {
+        // SAFETY: these are among the 32 bytes that the caller vouches for.
+        let difference = unsafe { load64(a.add(8 * word)) ^ load64(b.add(8 * word)) };
+        // The top bit of each byte that is zero. The product gathers them in its top byte.
+        let tops = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
+        bits | ((tops.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u32) << (8 * word)
+    })
+}
+
 #[inline(always)]
 pub(super) unsafe fn equal_from(a: *const u8, b: *const u8, skipped: usize) -> usize {
     for first in [0, 8, 16, 24].map(|done| skipped + done) {

@@ -7,7 +7,7 @@ use super::hash::HEAD_FACTOR;
 
 /// A bit for each of 32 bytes, which is set where the two are equal.
 #[inline(always)]
-unsafe fn equal_bits(a: *const u8, b: *const u8) -> u32 {
+pub(super) unsafe fn equal_bits(a: *const u8, b: *const u8) -> u32 {
     // SAFETY: the caller vouches for 32 bytes at each.
     let half = |at: usize| unsafe {
         _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_loadu_si128(a.add(at).cast()), _mm_loadu_si128(b.add(at).cast()))) as u32

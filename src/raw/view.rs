@@ -3,7 +3,7 @@
 use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
-use super::word::{equal_back, equal_front, load32, load64};
+use super::word::{copy_exact, equal_front, load32, load64};
 use super::{Input, Isa, keep_rolled, rarely};
 
 /// A block to compress, and the bytes that came before it in the stream.
@@ -190,15 +190,6 @@ impl View<'_> {
         }
     }
 
-    /// # Safety
-    /// The 8 bytes are in the view, on one side of the seam.
-    #[inline(always)]
-    pub(crate) unsafe fn load64_from_one_part(&self, from: usize) -> u64 {
-        debug_assert!(self.unbroken::<true>(from, 8).is_some());
-        // SAFETY: the caller vouches for the positions.
-        unsafe { load64(select_unpredictable(from < self.seam, self.external, self.joined).wrapping_add(from)) }
-    }
-
     /// Where the bytes from `at` on first differ from those from `from` on, or the end of the view.
     ///
     /// # Safety
@@ -221,30 +212,12 @@ impl View<'_> {
                 }
             }
             let limit = self.end - at;
-            at + equal_len(isa, self.bytes(from, limit), self.bytes(at, limit), limit)
-        }
-    }
-
-    /// How many bytes before `at` equal those before `from`, up to 8.
-    ///
-    /// # Safety
-    /// `from < at` are in the view, and `limit` bytes before `at` are in the block. If `SPLIT` is
-    /// not set, either the seam is 8 bytes before `from` or there is nothing before the seam.
-    #[inline(always)]
-    pub(crate) unsafe fn equal_before<const SPLIT: bool>(&self, from: usize, at: usize, limit: usize) -> usize {
-        // SAFETY: no position before `oldest` is read.
-        unsafe {
-            if from < self.oldest + 8 || (SPLIT && at < self.seam + 8) {
-                rarely();
-                let limit = limit.min(from - self.oldest).min(8);
-                let mut len = 0;
-                while len < limit && self.load8::<true>(from - len - 1) == self.load8::<true>(at - len - 1) {
-                    len += 1;
-                    keep_rolled();
-                }
-                return len;
+            if (1..32).contains(&limit) && from + limit >= self.seam + 32 {
+                // The last 32 bytes at once, less those before `at`.
+                let (there, here) = (self.bytes(from + limit - 32, 32), self.bytes(self.end - 32, 32));
+                return at + isa.equal_from(there, here, 32 - limit);
             }
-            equal_back(self.load64::<SPLIT>(from - 8) ^ self.load64::<false>(at - 8)).min(limit)
+            at + equal_len(isa, self.bytes(from, limit), self.bytes(at, limit), limit)
         }
     }
 
@@ -373,6 +346,19 @@ impl View<'_> {
         done.min(limit)
     }
 
+    /// The 16 bytes on either side of the seam, with zeros for those that the view lacks.
+    #[inline(always)]
+    pub(crate) fn around_seam(&self) -> [u8; 32] {
+        let (before, after) = ((self.seam - self.oldest).min(16), (self.end - self.seam).min(16));
+        let mut bytes = [0; 32];
+        // SAFETY: so many bytes are on each side.
+        unsafe {
+            copy_exact(self.external.wrapping_add(self.seam - before), bytes.as_mut_ptr().add(16 - before), before);
+            copy_exact(self.bytes(self.seam, after), bytes.as_mut_ptr().add(16), after);
+        }
+        bytes
+    }
+
     /// The same view up to `end`, which is in it.
     #[inline(always)]
     pub(crate) fn ending_at(self, end: usize) -> Self {
@@ -382,30 +368,6 @@ impl View<'_> {
     /// The same view without the history that is not contiguous with the block.
     pub(crate) fn without_external(self) -> Self {
         Self { oldest: self.seam, ..self }
-    }
-}
-
-/// For the loops in assembly.
-#[cfg(avx2_path)]
-impl View<'_> {
-    /// Where position 0 would be, seen from the block.
-    pub(crate) fn origin(&self) -> *const u8 {
-        self.joined
-    }
-
-    /// The same, seen from the external part.
-    pub(crate) fn external_origin(&self) -> *const u8 {
-        self.external
-    }
-
-    /// The three bytes on either side of the seam, with 0 for those that the view lacks.
-    #[inline(always)]
-    pub(crate) fn around_seam(&self) -> [u8; 6] {
-        core::array::from_fn(|index| match (self.seam + index).checked_sub(3) {
-            // SAFETY: the position is in the view.
-            Some(at) if (self.oldest..self.end).contains(&at) => unsafe { self.load8::<true>(at) },
-            _ => 0,
-        })
     }
 }
 

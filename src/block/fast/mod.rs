@@ -1,31 +1,38 @@
 //! Levels 1 and 2, and level 1's accelerations: a greedy search with one candidate for each key.
 //!
-//! `encoder` keeps a stream's tables between blocks, and `search` has what the levels share within one. Level 1
-//! has a `single` table, and `scan` takes a block through its `plain` and its `dense` loop. Level 2 is `double`.
+//! From the outside in: `encoder` follows a stream from block to block, `table` keeps its entries, and `search`
+//! takes one block through a loop of `level1` or `level2`, with the `reach` that fits where the history lies.
 
-#[cfg(avx2_path)]
-mod avx2;
-mod dense;
-mod double;
 mod encoder;
-mod finder;
-mod hashes;
-mod key;
-mod pace;
-mod plain;
+mod level1;
+mod level2;
+mod message;
 mod reach;
-mod scan;
 mod search;
-mod single;
 mod table;
 
 use core::mem::MaybeUninit;
 
 use crate::raw::{Input, Output};
-pub(crate) use encoder::{Indexing, Message, Settings};
+pub(crate) use encoder::{Indexing, Settings};
+use level1::{LONGEST_MESSAGE, Level1};
+pub(crate) use message::Message;
+use search::Level;
 
-pub(crate) type Encoder = encoder::Encoder<single::SingleTable>;
-pub(super) type Level2 = encoder::Encoder<double::DoubleTable>;
+pub(crate) type Encoder = encoder::Encoder<Level1>;
+pub(super) type Level2 = encoder::Encoder<level2::Level2>;
+
+impl Encoder {
+    /// As [`compress`], in this encoder's memory. Leaves it reset.
+    #[inline(always)]
+    pub(crate) fn compress_alone(&mut self, block: Input, output: &mut Output, settings: Settings) -> Option<usize> {
+        if block.len() > LONGEST_MESSAGE || !settings.is_plain() {
+            return self.lone_block(block, output, settings);
+        }
+        self.reset();
+        self.table.only_message(block, output, Level1::key_for_lone_block(block, true))
+    }
+}
 
 /// Compresses a block that has no history and no sequel. Returns how much of it the output holds.
 #[inline(never)]

@@ -1,117 +1,236 @@
 //! How a table entry becomes a candidate, at each place in a stream.
+//!
+//! [`Anywhere`] is the general way. The others give the same candidates with less work, and each loop is compiled
+//! once for each. So which of them runs changes no result.
 
 use core::hint::select_unpredictable;
 
-use crate::block::format::WINDOW;
-use crate::raw::View;
+use crate::block::format::{LAST_MATCH_MARGIN, WINDOW};
+use crate::raw::{Isa, View, keep_rolled, opaque};
 
-/// Turns an entry into a candidate for `at`: a position in the view, 1 to 65536 bytes back.
-/// Where more than one applies, they agree.
-pub(crate) trait Reach {
-    /// Whether the history may be in two parts.
-    const SPLIT: bool = false;
-    const HAS_UNDERLAY: bool = false;
-    /// Whether a candidate may be 65536 bytes back, which is too far.
-    const MAY_WRAP: bool = true;
-    #[cfg(avx2_path)]
-    const HAS_ASSEMBLY: bool = true;
-    #[cfg(avx2_path)]
-    const IS_CLEAN: bool = false;
+/// What a table's entries are at the start of a block.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Holds {
+    /// Positions before the block, less a window.
+    Positions,
+    /// The same, and a dictionary's entries stand in for them.
+    PositionsOverUnderlay,
+    /// Any 16 bits.
+    LowBits,
+}
 
-    fn candidate(view: &View, at: usize, entry: u16) -> usize;
+/// A table's entries, in use for one block.
+#[derive(Clone, Copy)]
+pub(crate) struct Slots {
+    pub(super) entries: *mut u16,
+    /// A dictionary's entries, or null.
+    pub(super) underlay: *const u16,
+    /// The position that its entry 0 names.
+    pub(super) underlay_origin: usize,
+    /// For [`Anywhere`], where position 0 would be, seen from a copy of the bytes around the seam.
+    pub(super) bridge: *const u8,
+}
 
-    /// Eight of the first 12 bytes of a candidate.
+impl Slots {
+    /// # Safety
+    /// The index is in the table.
+    #[inline(always)]
+    pub(super) unsafe fn enter(&self, index: usize, at: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { *self.entries.add(index) = at as u16 }
+    }
+
+    /// The load stays where it is written: before a branch, it outlasts a wrong guess of that.
     ///
     /// # Safety
-    /// Its position has 12 bytes.
+    /// That entry is initialised.
     #[inline(always)]
-    unsafe fn word(view: &View, from: usize) -> u64 {
+    unsafe fn get(&self, index: usize) -> usize {
         // SAFETY: the caller's promise.
-        unsafe { if Self::SPLIT { view.load64::<true>(from) } else { view.load64::<false>(from) } }
+        unsafe { self.entries.add(index).read_volatile() }.into()
     }
 }
 
-/// The positions have not wrapped since the table was cleared, so an entry is the position itself.
+/// The methods need the reach to hold for `at`, which has 12 bytes in the block, and the candidate to be that of `at`.
+pub(crate) trait Reach {
+    /// In the form from which its bytes are had soonest.
+    type Candidate: Copy;
+    /// Whether the history may be in two parts.
+    const IS_SPLIT: bool = false;
+    /// Whether it mostly serves long blocks or long streams, which have a full table and many matches.
+    const IS_LONG: bool = true;
+    /// Whether a candidate may be 65536 bytes back, which is a byte too far for an offset.
+    const MAY_BE_TOO_FAR: bool = false;
+
+    /// What the entry at `index` names for `at`.
+    unsafe fn candidate(slots: &Slots, view: &View, index: usize, at: usize) -> Self::Candidate;
+
+    /// The same, and `at` takes its place.
+    #[inline(always)]
+    unsafe fn exchange(slots: &Slots, view: &View, index: usize, at: usize) -> Self::Candidate {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let candidate = Self::candidate(slots, view, index, at);
+            slots.enter(index, at);
+            candidate
+        }
+    }
+
+    /// It is in the view, 1 to 65536 bytes back.
+    fn position(candidate: Self::Candidate, at: usize) -> usize;
+
+    /// The address of a candidate's first 12 bytes.
+    #[inline(always)]
+    fn address(_slots: &Slots, view: &View, candidate: Self::Candidate, at: usize) -> *const u8 {
+        view.bytes(Self::position(candidate, at), LAST_MATCH_MARGIN)
+    }
+
+    #[inline(always)]
+    fn is_too_far(from: usize, at: usize) -> bool {
+        Self::MAY_BE_TOO_FAR && at - from == WINDOW
+    }
+
+    /// Where the bytes from `at` on first differ from those from `from` on, or the end of the block.
+    #[inline(always)]
+    unsafe fn match_end(isa: impl Isa, view: &View, from: usize, at: usize) -> usize {
+        // SAFETY: the caller's promise.
+        unsafe { within!(Self, view.long_match_end(isa, from, at)) }
+    }
+}
+
+/// The history is contiguous with the block, and the positions have not wrapped since the table was cleared.
 pub(super) struct Opening;
-/// The same, and no entry is older than the view.
-pub(super) struct CleanOpening;
-/// The position has 64 KiB of history.
-pub(super) struct Settled<const SPLIT: bool>;
+/// The same in a full table, none of whose entries is older than the history.
+pub(super) struct Cleared;
+/// The position has 64 KiB of contiguous history.
+pub(super) struct Settled;
 /// The history may be short, or in two parts.
-pub(super) struct Anywhere<const HAS_UNDERLAY: bool>;
-/// The external history is a dictionary, whose table is the underlay. That names only places with 12
-/// bytes of it, and at level 1 none is out of reach.
+pub(super) struct Anywhere;
+/// The history is an attached dictionary, whose own table is read in place.
 pub(super) struct Underlaid;
 
 impl Reach for Opening {
-    const MAY_WRAP: bool = false;
+    type Candidate = usize;
+    const IS_LONG: bool = false;
 
     #[inline(always)]
-    fn candidate(view: &View, _: usize, entry: u16) -> usize {
-        // As a maximum of two positions, the compiler would make it a branch.
-        let is_older = i32::from(entry) < view.oldest().wrapping_sub(WINDOW) as i32;
-        select_unpredictable(is_older, view.oldest(), WINDOW + usize::from(entry))
+    unsafe fn candidate(slots: &Slots, view: &View, index: usize, _: usize) -> usize {
+        // SAFETY: the caller's promise.
+        let entry = unsafe { slots.get(index) };
+        at_least(entry, view.oldest().saturating_sub(WINDOW))
+    }
+
+    #[inline(always)]
+    fn position(entry: usize, _: usize) -> usize {
+        WINDOW + entry
     }
 }
 
-impl Reach for CleanOpening {
-    #[cfg(avx2_path)]
-    const IS_CLEAN: bool = true;
-    const MAY_WRAP: bool = false;
+impl Reach for Cleared {
+    type Candidate = usize;
 
     #[inline(always)]
-    fn candidate(_: &View, _: usize, entry: u16) -> usize {
-        WINDOW + usize::from(entry)
+    unsafe fn candidate(slots: &Slots, _: &View, index: usize, _: usize) -> usize {
+        // SAFETY: the caller's promise.
+        unsafe { slots.get(index) }
+    }
+
+    #[inline(always)]
+    fn position(entry: usize, _: usize) -> usize {
+        WINDOW + entry
     }
 }
 
-impl<const SPLIT: bool> Reach for Settled<SPLIT> {
-    const SPLIT: bool = SPLIT;
+impl Reach for Settled {
+    /// From the position to the candidate, so negative.
+    type Candidate = isize;
+    const MAY_BE_TOO_FAR: bool = true;
 
     #[inline(always)]
-    fn candidate(_: &View, at: usize, entry: u16) -> usize {
-        at.wrapping_add(usize::from(entry).wrapping_sub(at) | WINDOW.wrapping_neg())
+    unsafe fn candidate(slots: &Slots, _: &View, index: usize, at: usize) -> isize {
+        // SAFETY: the caller's promise.
+        (unsafe { slots.get(index) }.wrapping_sub(at) | WINDOW.wrapping_neg()) as isize
+    }
+
+    #[inline(always)]
+    fn position(distance: isize, at: usize) -> usize {
+        at.wrapping_add_signed(distance)
+    }
+
+    #[inline(always)]
+    fn address(_: &Slots, view: &View, distance: isize, at: usize) -> *const u8 {
+        debug_assert!(Self::position(distance, at) >= view.seam());
+        view.bytes(at, LAST_MATCH_MARGIN).wrapping_offset(distance)
     }
 }
 
-impl<const HAS_UNDERLAY: bool> Reach for Anywhere<HAS_UNDERLAY> {
-    const SPLIT: bool = true;
-    const HAS_UNDERLAY: bool = HAS_UNDERLAY;
-    #[cfg(avx2_path)]
-    const HAS_ASSEMBLY: bool = !HAS_UNDERLAY;
+impl Reach for Anywhere {
+    type Candidate = usize;
+    const IS_SPLIT: bool = true;
+    const MAY_BE_TOO_FAR: bool = true;
 
     #[inline(always)]
-    fn candidate(view: &View, at: usize, entry: u16) -> usize {
-        at_least_oldest(view, Settled::<true>::candidate(view, at, entry))
+    unsafe fn candidate(slots: &Slots, view: &View, index: usize, at: usize) -> usize {
+        // SAFETY: the caller's promise.
+        let from = Settled::position(unsafe { Settled::candidate(slots, view, index, at) }, at);
+        at_least(from, view.oldest())
+    }
+
+    #[inline(always)]
+    fn position(from: usize, _: usize) -> usize {
+        from
+    }
+
+    #[inline(always)]
+    fn address(slots: &Slots, view: &View, from: usize, _: usize) -> *const u8 {
+        view.unbroken::<true>(from, LAST_MATCH_MARGIN).unwrap_or_else(|| {
+            keep_rolled();
+            slots.bridge.wrapping_add(from)
+        })
     }
 }
 
 impl Reach for Underlaid {
-    const SPLIT: bool = true;
-    const HAS_UNDERLAY: bool = true;
-    const MAY_WRAP: bool = false;
+    /// Its position and its address. None crosses the seam.
+    type Candidate = (usize, *const u8);
+    const IS_SPLIT: bool = true;
+    const IS_LONG: bool = false;
 
     #[inline(always)]
-    unsafe fn word(view: &View, from: usize) -> u64 {
-        // SAFETY: the caller's promise, and no candidate's first 12 bytes cross the seam.
-        unsafe { view.load64_from_one_part(from) }
+    unsafe fn candidate(slots: &Slots, view: &View, index: usize, _: usize) -> Self::Candidate {
+        // SAFETY: the caller's promise, and the underlay is as large.
+        let (own, theirs) = unsafe { (slots.get(index), usize::from(*slots.underlay.add(index))) };
+        let is_older = own < view.seam() - WINDOW;
+        let [joined, external] = [(view.seam(), WINDOW), (view.oldest(), slots.underlay_origin)]
+            .map(|(part, origin)| view.origin_of(part).wrapping_add(origin));
+        (
+            select_unpredictable(is_older, slots.underlay_origin + theirs, WINDOW + own),
+            select_unpredictable(is_older, external.wrapping_add(theirs), joined.wrapping_add(own)),
+        )
     }
 
     #[inline(always)]
-    fn candidate(view: &View, at: usize, entry: u16) -> usize {
-        Settled::<true>::candidate(view, at, entry)
+    fn position((from, _): Self::Candidate, _: usize) -> usize {
+        from
+    }
+
+    #[inline(always)]
+    fn address(_: &Slots, view: &View, (from, bytes): Self::Candidate, _: usize) -> *const u8 {
+        debug_assert!(view.unbroken::<true>(from, LAST_MATCH_MARGIN) == Some(bytes));
+        bytes
     }
 }
 
+/// The compiler would make a branch of a maximum that it recognises.
 #[inline(always)]
-fn at_least_oldest(view: &View, from: usize) -> usize {
-    select_unpredictable(from < view.oldest(), view.oldest(), from)
+fn at_least(value: usize, least: usize) -> usize {
+    select_unpredictable(value < opaque(least), least, value)
 }
 
 /// Calls a method of the view that has a `SPLIT` parameter, with that of a [`Reach`].
 macro_rules! within {
     ($reach:ty, $view:ident.$method:ident($($argument:expr),*)) => {
-        if <$reach>::SPLIT { $view.$method::<true>($($argument),*) } else { $view.$method::<false>($($argument),*) }
+        if <$reach>::IS_SPLIT { $view.$method::<true>($($argument),*) } else { $view.$method::<false>($($argument),*) }
     };
 }
 pub(super) use within;

@@ -1,88 +1,84 @@
-//! The greedy search of levels 1 and 2, and the steps that their loops share.
-//!
-//! The choice of a [`Reach`] changes no result.
+//! The search of one block, and the steps that levels 1 and 2 share.
 
-use super::finder::{Finder, Table};
-use super::key::KeyChoice;
-use super::pace::Pace;
-use super::reach::{Anywhere, CleanOpening, Opening, Reach, Settled, Underlaid, within};
-use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
+use core::ops::Range;
+
+use super::reach::{Anywhere, Cleared, Holds, Opening, Reach, Settled, Slots, Underlaid, within};
+use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, Match, WINDOW};
 use crate::block::writer::{Full, Writer};
-use crate::raw::word::equal_front;
-use crate::raw::{Isa, View, rarely, with_isa};
+use crate::raw::word::{equal_back, load64};
+use crate::raw::{Input, Isa, View, Window, keep_rolled, opaque, rarely};
 
-/// A match is not extended further backwards than this.
-pub(super) const MAX_BACKWARD: usize = 1024;
-/// The longest match whose end shows in the word after its key.
-pub(super) const WORD_MATCH: usize = MIN_MATCH + 7;
+/// Where the output is to be cut, the search gives up on a match that would reach back further than this.
+const LONGEST_RESCUE: usize = 1024;
 
-/// A level's loops. They need the table to be as the search says.
-pub(crate) trait Greedy: Finder {
-    /// Only that gains enough from the rarer reaches.
-    const IS_LEVEL_1: bool = false;
+/// With one byte more, a short match could need a length byte.
+const SHORT_EXTENSION: usize = 7;
+const FEW_LITERALS: usize = 32;
 
-    /// Searches up to `until`, which is not past the stop, and up to which `R` holds. Where it is made to
-    /// pause changes nothing.
-    unsafe fn plain<R: Reach, I: Isa>(search: &mut Search<Self>, isa: I, until: usize) -> Result<(), Full>;
+/// A level: the layout of its table, its hashes, and its loop.
+pub(crate) trait Level: Copy {
+    /// An array of entries.
+    type Entries: Copy;
+    /// What is hashed, where that varies. The default is all zeros, and starts a stream.
+    type Key: Copy + Default + PartialEq;
+    /// The size of the table, unless a short first block needs less.
+    const BITS: u32;
+    /// How many entries a first block gets for each of its bytes, as a power of two.
+    const SPARE_BITS: u32;
 
-    /// Searches a whole long block, with a table of this size. A young stream might have an underlay.
+    /// The entries that a table of this size uses.
+    fn used(bits: u32) -> impl Iterator<Item = Range<usize>>;
+
+    fn new(bits: u32, key: Self::Key, acceleration: i32) -> Self;
+
+    /// For a block that has no history and no sequel.
     #[inline(always)]
-    unsafe fn long_block(
-        search: &mut Search<Self>,
-        isa: impl Isa,
-        _bits: u32,
-        _key: &mut KeyChoice,
-        _is_young: bool,
-    ) -> Result<(), Full> {
-        // SAFETY: the caller's promise is passed on.
-        unsafe { search.plain_to_end(isa) }
+    fn key_for_lone_block(_block: Input, _is_plain: bool) -> Self::Key {
+        Self::Key::default()
+    }
+
+    #[inline(always)]
+    fn key_for_next_block(key: Self::Key, _window: Window, _is_plain: bool) -> Self::Key {
+        key
+    }
+
+    fn bits(self) -> u32;
+
+    /// # Safety
+    /// The position has 8 bytes in the block, and the table has the level's size.
+    unsafe fn enter(self, slots: &Slots, view: &View, at: usize);
+
+    /// Searches up to `until`, which changes no result, or to the end of a match that reaches `pause`.
+    ///
+    /// # Safety
+    /// The position is before `until`, which is not past the stop, and up to which `R` holds.
+    unsafe fn run<R: Reach>(search: &mut Search<Self>, until: usize, pause: usize) -> Result<(), Full>;
+
+    /// Searches the whole block.
+    #[inline(always)]
+    fn block(search: &mut Search<Self>) -> Result<(), Full> {
+        search.stretch(usize::MAX)
     }
 }
 
-/// What is known of a table's entries at the start of a block.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Entries {
-    /// Positions have wrapped since it was cleared.
-    Wrapped,
-    /// Each is the position itself, and before the block.
-    Ordered,
-    /// The same, and an underlay stands in for those before the table's origin.
-    Underlaid,
-    /// The same, and the underlay is as [`super::reach::Underlaid`] needs it.
-    UnderlaidInOrder,
-}
-
 /// Where a search stands: `writer.anchor <= at`, and `at` is past the view's oldest position.
+///
+/// Only a table begins one, and vouches that its slots have the level's size and are as `holds` says.
 #[derive(Clone, Copy)]
-pub(crate) struct Search<'a, F> {
+pub(crate) struct Search<'a, L> {
+    pub(super) level: L,
     /// Starts at `WINDOW` or later.
     pub(super) view: View<'a>,
-    pub(super) table: Table,
-    pub(super) entries: Entries,
-    pub(super) finder: F,
+    pub(super) slots: Slots,
+    pub(super) holds: Holds,
     pub(super) writer: Writer,
     pub(super) at: usize,
-    /// The rest is level 1's.
-    pub(super) pace: Pace,
-    /// 0 while every position is probed, and then counts on from the pace's first.
-    pub(super) misses: usize,
-    pub(super) matches: usize,
-    /// Matches that the plain loop has passed over, since they end inside a run.
-    pub(super) cut_runs: usize,
 }
 
-impl<'a, F: Finder> Search<'a, F> {
+impl<'a, L: Level> Search<'a, L> {
     #[inline(always)]
-    pub(super) fn new(
-        view: View<'a>,
-        table: Table,
-        entries: Entries,
-        finder: F,
-        writer: Writer,
-        acceleration: i32,
-    ) -> Self {
-        let (at, pace) = (view.start() + usize::from(view.oldest() == view.start()), Pace::new(acceleration));
-        Self { view, table, entries, finder, writer, at, pace, misses: 0, matches: 0, cut_runs: 0 }
+    pub(super) fn new(level: L, view: View<'a>, slots: Slots, holds: Holds, writer: Writer) -> Self {
+        Self { level, view, slots, holds, writer, at: view.start() + usize::from(view.oldest() == view.start()) }
     }
 
     /// The first position at which no match may start.
@@ -91,10 +87,50 @@ impl<'a, F: Finder> Search<'a, F> {
         self.view.end() - LAST_MATCH_MARGIN + 1
     }
 
-    /// A match that ends before this has 12 bytes after it, and its sequence has room.
+    /// Searches to the end of the first match that reaches `pause`, or else of the block, with the
+    /// cheapest reach that holds at each place.
     #[inline(always)]
-    pub(super) fn safe_end(&self) -> usize {
-        self.stop().min(self.writer.roomy_end())
+    pub(super) fn stretch(&mut self, pause: usize) -> Result<(), Full> {
+        const LAST_OPENING: usize = 2 * WINDOW - 1;
+        let (is_split, settled) = (self.view.oldest() < self.view.seam(), self.view.seam() + WINDOW);
+        while self.at < self.stop() && self.writer.anchor < pause {
+            let until = self.stop().min(self.writer.horizon().saturating_add(LONGEST_RESCUE));
+            // SAFETY: each loop runs only where its reach holds.
+            unsafe {
+                match self.holds {
+                    _ if self.at >= until => Err(Full),
+                    Holds::PositionsOverUnderlay => L::run::<Underlaid>(self, until, pause),
+                    Holds::Positions if !is_split && self.at < LAST_OPENING => {
+                        match self.view.oldest() <= WINDOW && self.level.bits() == L::BITS {
+                            true => L::run::<Cleared>(self, until.min(LAST_OPENING), pause),
+                            false => L::run::<Opening>(self, until.min(LAST_OPENING), pause),
+                        }
+                    }
+                    _ if self.at < settled => self.run_anywhere(until.min(settled), pause),
+                    _ => L::run::<Settled>(self, until, pause),
+                }?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    unsafe fn run_anywhere(&mut self, until: usize, pause: usize) -> Result<(), Full> {
+        let bridge = self.view.around_seam();
+        self.slots.bridge = bridge.as_ptr().wrapping_add(bridge.len() / 2).wrapping_sub(self.view.seam());
+        // SAFETY: the caller's promise, and the bridge outlives the loop.
+        unsafe { L::run::<Anywhere>(self, until, pause) }
+    }
+
+    /// The 8 bytes that lie `skipped` into a candidate's first 12.
+    ///
+    /// # Safety
+    /// It is that of `at`, which has 12 bytes, and for which `R` holds.
+    #[inline(always)]
+    pub(super) unsafe fn word<R: Reach>(&self, candidate: R::Candidate, at: usize, skipped: usize) -> u64 {
+        debug_assert!(skipped + 8 <= LAST_MATCH_MARGIN);
+        // SAFETY: the caller's promise.
+        unsafe { load64(R::address(&self.slots, &self.view, candidate, at).add(skipped)) }
     }
 
     /// Runs a hot loop as a function of its own, on a copy that the compiler can take apart.
@@ -106,58 +142,52 @@ impl<'a, F: Finder> Search<'a, F> {
                 let mut copy = *self;
                 let outcome = work(&mut copy);
                 (self.writer.cursor, self.writer.anchor) = (copy.writer.cursor, copy.writer.anchor);
-                (self.at, self.misses, self.matches, self.cut_runs) =
-                    (copy.at, copy.misses, copy.matches, copy.cut_runs);
+                (self.at, self.level) = (copy.at, copy.level);
                 outcome
             },
         )
     }
 
+    /// By how many bytes a match of `at` with `from` extends backwards, if one word shows that. After few literals, which
+    /// were all probed, that is [`SHORT_EXTENSION`] at most.
+    ///
     /// # Safety
-    /// `from` is a candidate for the current position, which has 4 bytes.
+    /// Both are in the view, and `from` is in reach.
     #[inline(always)]
-    pub(super) unsafe fn repeats<R: Reach>(&self, from: usize) -> bool {
-        let view = &self.view;
-        // SAFETY: the caller's promise.
-        unsafe { within!(R, view.load32(from)) == view.load32::<false>(self.at) }
-    }
-
-    /// The same, unless the candidate is a byte too far for an offset.
-    #[inline(always)]
-    pub(super) unsafe fn is_hit<R: Reach>(&self, from: usize) -> bool {
-        // SAFETY: the caller's promise is passed on.
-        (unsafe { self.repeats::<R>(from) }) && !(R::MAY_WRAP && self.at - from == WINDOW)
-    }
-
-    /// # Safety
-    /// `from` is a hit for the current position, which is before the stop.
-    #[inline(always)]
-    pub(super) unsafe fn measure<R: Reach>(&self, isa: impl Isa, from: usize) -> Match {
-        // SAFETY: the caller's promise is passed on.
-        unsafe {
-            self.measure_short::<R>(from).unwrap_or_else(
-                #[inline(always)]
-                || self.measure_long::<R>(isa, from),
-            )
+    pub(super) unsafe fn extension_in_word<R: Reach>(&self, from: usize, at: usize) -> Option<usize> {
+        let (view, literal_len) = (&self.view, at - self.writer.anchor);
+        if from < 8 + if R::IS_SPLIT { view.oldest() } else { view.seam() } || (R::IS_SPLIT && at < view.seam() + 8) {
+            return None;
         }
+        // SAFETY: just checked.
+        let difference = unsafe { load64(within!(R, view.unbroken(from - 8, 8))?) ^ load64(view.bytes(at - 8, 8)) };
+        let len = equal_back(difference | 1).min(literal_len);
+        if literal_len > FEW_LITERALS {
+            rarely();
+            keep_rolled();
+            return Some(len).filter(|&len| len < SHORT_EXTENSION);
+        }
+        Some(len)
     }
 
-    /// The same, for at most [`WORD_MATCH`] bytes. That is most matches, and a word gives its answer sooner than a vector does.
+    /// The same in any case.
     #[inline(always)]
-    pub(super) unsafe fn measure_short<R: Reach>(&self, from: usize) -> Option<Match> {
-        let (start, rest) = (self.at, self.at + MIN_MATCH);
-        // SAFETY: LAST_MATCH_MARGIN bytes follow `start`.
-        let difference = unsafe { R::word(&self.view, from + MIN_MATCH) ^ self.view.load64::<false>(rest) };
-        (difference != 0).then(|| Match { start, end: rest + equal_front(difference), offset: start - from })
-    }
-
-    /// The same, for a longer one.
-    #[inline(always)]
-    pub(super) unsafe fn measure_long<R: Reach>(&self, isa: impl Isa, from: usize) -> Match {
-        let (view, start) = (&self.view, self.at);
-        // SAFETY: LAST_MATCH_MARGIN bytes follow `start`.
-        let end = unsafe { within!(R, view.long_match_end(isa, from + WORD_MATCH + 1, start + WORD_MATCH + 1)) };
-        Match { start, end, offset: start - from }
+    pub(super) unsafe fn extension(&self, from: usize, at: usize) -> usize {
+        let (view, literal_len, mut len) = (&self.view, at - self.writer.anchor, 0);
+        let limit = if literal_len > FEW_LITERALS { literal_len } else { literal_len.min(SHORT_EXTENSION) };
+        let limit = limit.min(from - view.oldest());
+        while len + 8 <= limit
+            && from - len >= view.seam() + 8
+            // SAFETY: the words are within that limit, and after the seam.
+            && unsafe { view.load64::<false>(from - len - 8) == view.load64::<false>(at - len - 8) }
+        {
+            len = opaque(len + 8);
+        }
+        // SAFETY: the bytes are within that limit.
+        while len < limit && unsafe { view.load8::<true>(from - len - 1) == view.load8::<false>(at - len - 1) } {
+            len = opaque(len + 1);
+        }
+        len
     }
 
     /// Writes a match, and moves past it.
@@ -171,76 +201,7 @@ impl<'a, F: Finder> Search<'a, F> {
             found.end = core::hint::black_box(self.view.end() - LAST_LITERALS);
         }
         self.at = found.end;
-        self.matches += 1;
         // SAFETY: the caller's promise, and the end is within the rules now.
         unsafe { self.writer.sequence(&self.view, found) }
-    }
-}
-
-impl<F: Greedy> Search<'_, F> {
-    /// Searches a whole block with the plain loop, and ends it. Returns false if it does not fit.
-    ///
-    /// # Safety
-    /// The table is as the search says.
-    #[inline(never)]
-    pub(super) unsafe fn short_block(&mut self) -> bool {
-        // SAFETY: the caller's promise is passed on.
-        let outcome = with_isa!(|isa| unsafe { self.plain_up_to(isa, self.stop()) });
-        self.writer.end_block(&self.view, outcome)
-    }
-
-    /// Searches the rest of the block, or as much as an output that is to be cut could hold.
-    #[inline(always)]
-    pub(super) unsafe fn plain_to_end(&mut self, isa: impl Isa) -> Result<(), Full> {
-        while self.at < self.stop() {
-            // SAFETY: the caller's promise is passed on.
-            unsafe { self.plain_stretch(isa, self.stop().min(self.horizon()?))? };
-        }
-        Ok(())
-    }
-
-    /// Where not even a match that reaches back can make room any more, unless the search is there already.
-    #[inline(always)]
-    pub(super) fn horizon(&self) -> Result<usize, Full> {
-        Some(self.writer.horizon().saturating_add(MAX_BACKWARD)).filter(|&horizon| self.at < horizon).ok_or(Full)
-    }
-
-    /// Searches up to `until`, which is not past the stop, and pauses wherever a faster [`Reach`] ends or begins.
-    #[inline(never)]
-    pub(super) unsafe fn plain_stretch(&mut self, isa: impl Isa, until: usize) -> Result<(), Full> {
-        while self.at < until {
-            let pause = [2 * WINDOW - 1, self.settled()].into_iter().filter(|&at| at > self.at).fold(until, usize::min);
-            // SAFETY: the caller's promise is passed on.
-            unsafe { self.plain_up_to(isa, pause)? };
-        }
-        Ok(())
-    }
-
-    /// From here on all matches are contiguous with the block, even when extended backwards.
-    #[inline(always)]
-    fn settled(&self) -> usize {
-        self.view.seam() + WINDOW + if self.view.oldest() < self.view.seam() { MAX_BACKWARD + 32 } else { 0 }
-    }
-
-    /// `until` is not past the stop.
-    #[inline(never)]
-    unsafe fn plain_up_to<I: Isa>(&mut self, isa: I, until: usize) -> Result<(), Full> {
-        let is_split = self.view.oldest() < self.view.seam();
-        // SAFETY: each loop runs only where its `Reach` holds.
-        unsafe {
-            let is_opening = self.entries == Entries::Ordered && !is_split && until < 2 * WINDOW;
-            match self.entries {
-                _ if is_opening && I::IS_PRIMARY && F::IS_LEVEL_1 && self.view.oldest() == WINDOW => {
-                    F::plain::<CleanOpening, I>(self, isa, until)
-                }
-                _ if is_opening && (I::IS_PRIMARY || F::IS_LEVEL_1) => F::plain::<Opening, I>(self, isa, until),
-                Entries::UnderlaidInOrder if I::IS_PRIMARY => F::plain::<Underlaid, I>(self, isa, until),
-                Entries::Underlaid | Entries::UnderlaidInOrder => F::plain::<Anywhere<true>, I>(self, isa, until),
-                _ if self.at >= self.settled() && (I::IS_PRIMARY || F::IS_LEVEL_1) => {
-                    F::plain::<Settled<false>, I>(self, isa, until)
-                }
-                _ => F::plain::<Anywhere<false>, I>(self, isa, until),
-            }
-        }
     }
 }

@@ -1,56 +1,231 @@
-//! Passes over all the entries of a table.
+//! A stream's entries, and what is known of them.
 //!
-//! Each takes a pointer to a finder's entries, of which those that `bits` uses are the caller's to change.
+//! An entry is the low 16 bits of a position, and only a hint: the bytes that it names are compared. The
+//! loops read those bytes unchecked, which rests on the invariant of [`Table`] and on nothing else in the state.
 
+use core::mem::MaybeUninit;
 use core::slice;
 
-use super::finder::Finder;
-use crate::raw::Isa;
+use super::reach::{Holds, Slots};
+use super::search::{Level, Search};
+use crate::block::format::{LAST_MATCH_MARGIN, WINDOW};
+use crate::block::writer::{Overflow, Writer};
+use crate::raw::{Input, Output, Window, opaque};
 
-#[inline(always)]
-pub(super) unsafe fn clear<F: Finder>(entries: *mut u16, bits: u32) {
-    for range in F::used(bits).into_iter().filter(|range| !range.is_empty()) {
-        // SAFETY: the caller's promise.
-        unsafe { entries.add(range.start).write_bytes(0, range.len()) };
+/// What [`Table::contents`] says. Any other value says nothing, since some programs reset memory that was
+/// never initialised, and liblz4 lets them. The size in bits is added to the first.
+const ORDERED: u32 = 0x4C5A_3400;
+const WRAPPED: u32 = 0x4C5A_3500;
+
+/// Where `contents` is
+///
+/// - `ORDERED + bits`, the entries of that size are initialised. Each is 0, or a whole position that lies at
+///   least [`LAST_MATCH_MARGIN`] before `position`;
+/// - `WRAPPED`, all entries are initialised, and hold anything.
+///
+/// A new stream starts where the last one ended, so that a reset clears nothing. Entries below its `origin`
+/// count as if they named the oldest byte, as those of a cleared table do.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Table<L: Level> {
+    entries: L::Entries,
+    contents: u32,
+    /// The low 16 bits of the next position.
+    position: u16,
+    /// Where the stream started, or 0 once no older entry is left.
+    origin: u16,
+    pub(super) key: L::Key,
+}
+
+impl<L: Level> Table<L> {
+    /// Whether the entries of this size are ordered, and stay so for `len` more bytes.
+    #[inline(always)]
+    pub(super) fn stays_ordered(&self, bits: u32, len: usize) -> bool {
+        self.contents.wrapping_sub(ORDERED + bits) <= L::BITS - bits && usize::from(self.position) + len < WINDOW
     }
-}
 
-/// Moves the stream that starts at `origin` to `new_origin`, and makes older entries name its start, as
-/// those of a cleared table would.
-///
-/// # Safety
-/// The entries are initialised.
-#[inline(always)]
-pub(super) unsafe fn renumber<F: Finder>(isa: impl Isa, entries: *mut u16, bits: u32, origin: u16, new_origin: u16) {
-    isa.compile(
-        #[inline(always)]
-        move || {
-            for range in F::used(bits) {
-                // SAFETY: the caller's promise.
-                for entry in unsafe { slice::from_raw_parts_mut(entries.add(range.start), range.len()) } {
-                    *entry = entry.saturating_sub(origin).wrapping_add(new_origin);
-                }
-            }
-        },
-    );
-}
+    #[inline(always)]
+    pub(super) fn has_wrapped(&self) -> bool {
+        self.contents == WRAPPED
+    }
 
-/// As [`renumber`] on a full-sized table, but the older entries become those of `underlay`.
-///
-/// # Safety
-/// Both tables are initialised.
-#[inline(never)]
-pub(super) unsafe fn merge<F: Finder>(entries: *mut u16, underlay: *const u16, origin: u16, new_origin: u16) {
-    for range in F::used(F::BITS) {
-        // SAFETY: the caller's promise, and the two are not the same.
-        let (own, theirs) = unsafe {
-            (
-                slice::from_raw_parts_mut(entries.add(range.start), range.len()),
-                slice::from_raw_parts(underlay.add(range.start), range.len()),
-            )
-        };
-        for (entry, &other) in own.iter_mut().zip(theirs) {
-            *entry = entry.checked_sub(origin).map_or(other, |since| since.wrapping_add(new_origin));
+    /// Whether all entries are initialised.
+    #[inline(always)]
+    pub(super) fn is_full(&self) -> bool {
+        self.contents == WRAPPED || self.contents == ORDERED + L::BITS
+    }
+
+    /// Whether another table may read through to this one for the block of `window`: each entry names a
+    /// place that has 12 bytes in the external history, and that every position of the block can reach.
+    #[inline(always)]
+    pub(super) fn can_underlie(&self, window: Window) -> bool {
+        let [external, prefix] = window.history();
+        self.stays_ordered(L::BITS, window.block().len())
+            && prefix.is_empty()
+            && (LAST_MATCH_MARGIN..=external.len()).contains(&self.position.into())
+    }
+
+    #[inline(always)]
+    pub(super) fn clear(&mut self, bits: u32) {
+        for range in L::used(bits) {
+            // SAFETY: a level uses only its own entries.
+            unsafe { self.entries().add(range.start).write_bytes(0, range.len()) };
         }
+        (self.contents, self.position, self.origin) = (ORDERED + bits, 0, 0);
+    }
+
+    /// Empties the entries of this size, for a stream that starts with `len` bytes.
+    #[inline(always)]
+    pub(super) fn start(&mut self, bits: u32, key: L::Key, len: usize) {
+        if !self.stays_ordered(bits, len) {
+            self.clear(bits);
+        }
+        (self.origin, self.key) = (self.position, key);
+    }
+
+    /// The same for a first block. A long one gains more from a loop that expects no older entries than clearing costs.
+    #[inline(always)]
+    pub(super) fn start_block(&mut self, bits: u32, key: L::Key, len: usize) {
+        if len >> 1 > 1 << (L::BITS - L::SPARE_BITS) {
+            self.contents = 0;
+        }
+        self.start(bits, key, len);
+    }
+
+    /// The same for a block that reads through to an underlay, where an empty entry must not look like its first.
+    #[inline(always)]
+    pub(super) fn start_over_underlay(&mut self, key: L::Key, len: usize) {
+        self.start(L::BITS, key, 1 + len);
+        self.position += 1;
+        self.origin = self.position;
+    }
+
+    /// Enters one position in `stride` of the stream's next bytes.
+    pub(super) fn enter(&mut self, bytes: Input, stride: usize) {
+        assert!(self.is_full());
+        let view = Window::without_history(bytes).view(WINDOW + usize::from(self.position), 0);
+        let (slots, level) = (self.slots(), L::new(L::BITS, self.key, 1));
+        for at in (view.start()..(view.end() + 1).saturating_sub(LAST_MATCH_MARGIN)).step_by(stride) {
+            // SAFETY: the table has the level's size, and the key is in the view.
+            unsafe { level.enter(&slots, &view, at) };
+        }
+        self.advance(bytes.len());
+    }
+
+    /// Copies in the entries of `underlay` that the stream has not replaced.
+    #[inline(never)]
+    pub(super) fn merge(&mut self, underlay: &Self) {
+        assert!(self.is_full() && underlay.is_full());
+        let shift = underlay.position.wrapping_sub(self.origin);
+        for range in L::used(L::BITS) {
+            // SAFETY: all entries of both are initialised.
+            let (own, theirs) = unsafe {
+                (
+                    slice::from_raw_parts_mut(self.entries().add(range.start), range.len()),
+                    slice::from_raw_parts((&raw const underlay.entries).cast::<u16>().add(range.start), range.len()),
+                )
+            };
+            for (entry, &other) in own.iter_mut().zip(theirs) {
+                *entry = if *entry >= self.origin { entry.wrapping_add(shift) } else { other };
+            }
+        }
+        (self.contents, self.position, self.origin) = (WRAPPED, self.position.wrapping_add(shift), 0);
+    }
+
+    /// Steps back over input that was cut off. Its entries stay, and name places a window earlier.
+    pub(super) fn take_back(&mut self, len: usize) {
+        self.let_wrap();
+        self.position = self.position.wrapping_sub(len as u16);
+    }
+
+    /// Begins the search of the next block, and counts its positions as entered.
+    ///
+    /// It panics unless the table is full, or has the level's size for a whole stream.
+    #[inline(always)]
+    pub(super) fn search<'a>(
+        &mut self,
+        level: L,
+        window: Window<'a>,
+        underlay: Option<&Self>,
+        (output, overflow): (&mut Output, Overflow),
+    ) -> Search<'a, L> {
+        let len = window.block().len();
+        let mut holds = Holds::Positions;
+        if !self.stays_ordered(level.bits(), len) {
+            if self.contents == WRAPPED {
+                holds = Holds::LowBits;
+            }
+            self.let_wrap();
+        }
+        if let Some(underlay) = underlay {
+            assert!(self.contents != WRAPPED && self.origin == self.position && underlay.can_underlie(window));
+            holds = Holds::PositionsOverUnderlay;
+        }
+        // SAFETY: just checked.
+        Search { holds, ..unsafe { self.search_unchecked(level, window, underlay, (output, overflow)) } }
+    }
+
+    /// # Safety
+    /// The entries of the level's size are as `holds` says. If they are ordered, the block keeps them so.
+    #[inline(always)]
+    pub(super) unsafe fn search_unchecked<'a>(
+        &mut self,
+        level: L,
+        window: Window<'a>,
+        underlay: Option<&Self>,
+        (output, overflow): (&mut Output, Overflow),
+    ) -> Search<'a, L> {
+        // Seeing through it, the compiler would set up a register or a stack slot for each address in the loop.
+        let position = opaque(self.position.into()) as u16;
+        let (view, mut slots) = (window.view(WINDOW + usize::from(position), WINDOW), self.slots());
+        if let Some(underlay) = underlay {
+            slots.underlay = (&raw const underlay.entries).cast();
+            slots.underlay_origin = view.start() - usize::from(underlay.position);
+        }
+        self.position = self.position.wrapping_add(window.block().len() as u16);
+        Search::new(level, view, slots, Holds::LowBits, Writer::new(&view, output, overflow))
+    }
+
+    #[inline(always)]
+    fn entries(&mut self) -> *mut u16 {
+        (&raw mut self.entries).cast()
+    }
+
+    #[inline(always)]
+    fn slots(&mut self) -> Slots {
+        Slots { entries: self.entries(), underlay: core::ptr::null(), underlay_origin: 0, bridge: core::ptr::null() }
+    }
+
+    fn advance(&mut self, len: usize) {
+        if usize::from(self.position) + len >= WINDOW {
+            self.let_wrap();
+        }
+        self.position = self.position.wrapping_add(len as u16);
+    }
+
+    /// Rids the table of older streams' entries, before those could pass for this one's.
+    #[inline(always)]
+    fn let_wrap(&mut self) {
+        assert!(self.is_full());
+        if self.origin > 0 {
+            self.renumber();
+        }
+        self.contents = WRAPPED;
+    }
+
+    /// Moves the stream to position 0, where the older entries end up too.
+    #[inline(never)]
+    fn renumber(&mut self) {
+        let origin = core::mem::take(&mut self.origin);
+        for range in L::used(L::BITS) {
+            // SAFETY: only a full table is renumbered.
+            for entry in unsafe { slice::from_raw_parts_mut(self.entries().add(range.start), range.len()) } {
+                *entry = entry.saturating_sub(origin);
+            }
+        }
+        self.position = self.position.wrapping_sub(origin);
     }
 }
+
+/// An entry, in a level's array of them.
+pub(super) type Entry = MaybeUninit<u16>;

@@ -1,10 +1,13 @@
 //! The sequence writer that all encoders share.
 
+mod roomy;
+
 use super::format::{
     EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MAX_INPUT, MAX_OFFSET, MIN_MATCH, Match, extension_len,
 };
-use crate::raw::word::{copy, copy_exact, store};
-use crate::raw::{Output, View, Window, keep_rolled, rarely};
+use crate::raw::word::{copy_exact, store};
+use crate::raw::{Output, View, Window, rarely};
+use roomy::{SLACK, TWICE_EXTENDED};
 
 /// What to do when the output has no room for the whole block.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,10 +30,6 @@ impl Overflow {
 
 /// The output takes no more sequences.
 pub(crate) struct Full;
-
-/// Room for the stores of a short sequence, or for the fields of one with long literals, and then
-/// for the shortest legal end of a block.
-const SLACK: usize = 32;
 
 /// Writes sequences. It never stores past the output's end, and fails only when the exact bytes do
 /// not fit, so the result is the same in every buffer that is large enough.
@@ -106,7 +105,7 @@ impl Writer {
         let literal_len = found.start - self.anchor;
         let literals = view.bytes(self.anchor, literal_len + LAST_MATCH_MARGIN);
         let extra = found.len() - MIN_MATCH;
-        if extra >= EXTENDED + 255 || literal_len >= EXTENDED + 255 || self.room() < literal_len + SLACK {
+        if extra >= TWICE_EXTENDED || literal_len >= TWICE_EXTENDED || self.room() < literal_len + SLACK {
             rarely();
             let len;
             // SAFETY: the literals are in the view, and the cursor and the end are the output's.
@@ -117,70 +116,9 @@ impl Writer {
             }
             return if len == found.len() { Ok(()) } else { Err(Full) };
         }
-        // SAFETY: just checked.
-        unsafe { self.sequence_with_room(view, found) };
+        // SAFETY: just checked. The branch is predicted well: the search that led here has shown its outcome.
+        unsafe { if literal_len <= 8 { self.few_literals(view, found) } else { self.many_literals(view, found) } };
         Ok(())
-    }
-
-    /// As long as sequences end before this position, each has the room that [`Self::sequence_with_room`] needs.
-    #[inline(always)]
-    pub(super) fn roomy_end(&self) -> usize {
-        // A sequence is longer than its input by one part in 255 at most.
-        self.anchor.saturating_add(self.room() - self.room() / 256).saturating_sub(SLACK)
-    }
-
-    /// # Safety
-    /// As for [`Self::sequence`]. Each length takes one length byte at most, and the room is [`SLACK`] more than the literals.
-    #[inline(always)]
-    pub(super) unsafe fn sequence_with_room(&mut self, view: &View, found: Match) {
-        let (literal_len, extra) = (found.start - self.anchor, found.len() - MIN_MATCH);
-        debug_assert!(literal_len.max(extra) < EXTENDED + 255 && self.room() >= literal_len + SLACK);
-        let literals = view.bytes(self.anchor, literal_len + LAST_MATCH_MARGIN);
-        // SAFETY: the stores fit in the literals' length plus SLACK, and the copies read less than
-        // LAST_MATCH_MARGIN beyond the literals.
-        unsafe {
-            let token = self.cursor;
-            let mut cursor = token.add(1);
-            // These branches are predicted well: the search that led here has shown their outcome.
-            if literal_len <= 8 {
-                *token = (literal_len << 4 | extra.min(EXTENDED)) as u8;
-                copy::<8>(literals, cursor);
-            } else {
-                *token = (literal_len.min(EXTENDED) << 4 | extra.min(EXTENDED)) as u8;
-                *cursor = literal_len.wrapping_sub(EXTENDED) as u8;
-                cursor = cursor.add(usize::from(literal_len >= EXTENDED));
-                copy::<16>(literals, cursor);
-                let mut done = 16;
-                while done < literal_len {
-                    let from = done.min(literal_len - 8);
-                    copy::<16>(literals.add(from), cursor.add(from));
-                    done += 16;
-                    keep_rolled();
-                }
-            }
-            cursor = cursor.add(literal_len);
-            // The length byte is always stored, and stepped over only if it counts.
-            store(cursor, ((found.offset | extra.wrapping_sub(EXTENDED) << 16) as u32).to_le_bytes());
-            self.cursor = cursor.add(2 + usize::from(extra >= EXTENDED));
-        }
-        self.anchor = found.end;
-    }
-
-    /// The same without length bytes.
-    ///
-    /// # Safety
-    /// As for [`Self::sequence_with_room`], and the view has 16 bytes at the anchor.
-    #[inline(always)]
-    pub(super) unsafe fn short_sequence(&mut self, view: &View, found: Match) {
-        let (literal_len, extra) = (found.start - self.anchor, found.len() - MIN_MATCH);
-        debug_assert!(literal_len.max(extra) < EXTENDED && self.room() >= literal_len + SLACK);
-        // SAFETY: the caller's promise.
-        unsafe {
-            *self.cursor = (literal_len * 16 + extra) as u8;
-            copy::<16>(view.bytes(self.anchor, 16), self.cursor.add(1));
-            store(self.cursor.add(1 + literal_len), (found.offset as u16).to_le_bytes());
-            (self.cursor, self.anchor) = (self.cursor.add(3 + literal_len), found.end);
-        }
     }
 
     /// Writes the last literals, after a search that came to `outcome`. Returns false if the block does not fit.
@@ -206,7 +144,7 @@ impl Writer {
             let mut literals = token.add(1 + usize::from(len >= EXTENDED));
             *token = (len.min(EXTENDED) << 4) as u8;
             *token.add(1) = len.wrapping_sub(EXTENDED) as u8;
-            if len >= EXTENDED + 255 {
+            if len >= TWICE_EXTENDED {
                 literals = extension(token.add(1), len);
             }
             (self.cursor, self.anchor) = (literals.add(len), view.end());

@@ -3,20 +3,20 @@
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::finder::{Entry, Finder, Table};
-use super::key::KeyChoice;
-use super::reach::{Reach, within};
-use super::search::{Greedy, MAX_BACKWARD, Search};
+use super::reach::{Reach, Slots, within};
+use super::search::{Level, Search};
+use super::table::Entry;
 use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
 use crate::block::writer::Full;
-use crate::raw::{Isa, View, rarely};
+use crate::raw::word::equal_front;
+use crate::raw::{Isa, View, rarely, with_isa};
 
 const LONG_KEY: usize = 7;
 const SHORT_FACTOR: u32 = 0x9E37_79B1;
 /// Its low zeros push the byte after the key out of the product.
 const LONG_FACTOR: u64 = 0x9E37_79B9_7F4A_7C15 << (64 - 8 * LONG_KEY);
 /// The long table is at a fixed distance from the short one, so that one register serves both.
-const LONG_START: usize = 1 << DoubleTable::BITS;
+const LONG_START: usize = 1 << Level2::BITS;
 /// After this many literals, as a power of two, the step between probes grows by one. That is late,
 /// since a sorted column has few matches, and only between neighbours.
 const SKIP_SHIFT: u32 = 9;
@@ -26,12 +26,12 @@ const LEAST_GAIN: usize = 2;
 const LONG_MATCH_STRIDE: usize = 256;
 
 #[derive(Clone, Copy)]
-pub(crate) struct DoubleTable {
+pub(crate) struct Level2 {
     /// From a product of either width to an index.
     shift: u32,
 }
 
-impl DoubleTable {
+impl Level2 {
     #[inline(always)]
     fn short_index(self, key: u64) -> usize {
         (key as u32).wrapping_mul(SHORT_FACTOR).wrapping_shr(self.shift) as usize
@@ -43,38 +43,40 @@ impl DoubleTable {
     }
 }
 
-impl Finder for DoubleTable {
+impl Level for Level2 {
     type Entries = [Entry; 2 * LONG_START];
+    type Key = ();
     const BITS: u32 = 14;
     const SPARE_BITS: u32 = 2;
-    const UNDERLAY_LIFE: usize = 16 << 10;
-    const DICTIONARY_SPAN: usize = WINDOW - 1;
 
     #[inline(always)]
-    fn used(bits: u32) -> [Range<usize>; 2] {
-        [0..1 << bits, LONG_START..LONG_START + (1 << bits)]
+    fn used(bits: u32) -> impl Iterator<Item = Range<usize>> {
+        [0..1 << bits, LONG_START..LONG_START + (1 << bits)].into_iter()
     }
 
     #[inline(always)]
-    fn new(bits: u32, _: KeyChoice) -> Self {
+    fn new(bits: u32, (): (), _: i32) -> Self {
         Self { shift: 64 - bits }
     }
 
     #[inline(always)]
-    unsafe fn enter(self, table: &Table, view: &View, at: usize) {
+    fn bits(self) -> u32 {
+        64 - self.shift
+    }
+
+    #[inline(always)]
+    unsafe fn enter(self, slots: &Slots, view: &View, at: usize) {
         // SAFETY: the caller vouches for the key, and an index is in its table.
         unsafe {
             let key = view.load64::<false>(at);
-            table.enter(self.short_index(key), at);
-            table.enter(self.long_index(key), at);
+            slots.enter(self.short_index(key), at);
+            slots.enter(self.long_index(key), at);
         }
     }
-}
 
-impl Greedy for DoubleTable {
     #[inline(always)]
-    unsafe fn plain<R: Reach, I: Isa>(search: &mut Search<Self>, isa: I, until: usize) -> Result<(), Full> {
-        search.in_registers(
+    unsafe fn run<R: Reach>(search: &mut Search<Self>, until: usize, _: usize) -> Result<(), Full> {
+        with_isa!(|isa| search.in_registers(
             isa,
             #[inline(always)]
             // SAFETY: each position is before the stop, and the caller vouches for `R`.
@@ -87,12 +89,12 @@ impl Greedy for DoubleTable {
                 }
                 Ok(())
             },
-        )
+        ))
     }
 }
 
 /// These need the current position to be before the stop, and `R` to hold for it and the next.
-impl Search<'_, DoubleTable> {
+impl Search<'_, Level2> {
     /// Enters the current position, and returns its match.
     #[inline(always)]
     unsafe fn probe<R: Reach>(&self, isa: impl Isa) -> Option<Match> {
@@ -100,21 +102,20 @@ impl Search<'_, DoubleTable> {
         // SAFETY: the position has 12 bytes, and so has each candidate.
         unsafe {
             let key = view.load64::<false>(at);
-            let short = R::candidate(view, at, self.table.exchange::<R>(self.finder.short_index(key), at));
-            let long = self.table.exchange::<R>(self.finder.long_index(key), at);
-            if R::word(view, short) as u32 != key as u32 || is_too_far::<R>(short, at) {
+            let short = R::exchange(&self.slots, view, self.level.short_index(key), at);
+            let long = R::exchange(&self.slots, view, self.level.long_index(key), at);
+            if self.word::<R>(short, at, 0) as u32 != key as u32 || R::is_too_far(R::position(short, at), at) {
                 return None;
             }
-            let long = R::candidate(view, at, long);
-            let from = select_unpredictable(self.repeats_long_key::<R>(long, at), long, short);
-            Some(self.measure::<R>(isa, from))
+            let better = select_unpredictable(self.repeats_long_key::<R>(long, at), long, short);
+            Some(self.measure::<R>(isa, better, at))
         }
     }
 
     /// Takes `found` or a better match, and enters some of the positions that it covers.
     #[inline(always)]
     unsafe fn complete<R: Reach>(&mut self, isa: impl Isa, mut found: Match) -> Result<(), Full> {
-        let (view, table, finder) = (self.view, self.table, self.finder);
+        let (view, slots, level) = (self.view, self.slots, self.level);
         let has_sequel = |found: Match| found.end + LAST_MATCH_MARGIN <= view.end();
         // SAFETY: a match with a sequel has 12 bytes after each of its positions.
         unsafe {
@@ -125,24 +126,18 @@ impl Search<'_, DoubleTable> {
                 rarely();
                 let mut at = found.start.max(found.end - WINDOW);
                 while at < found.end - LONG_MATCH_STRIDE {
-                    table.enter(finder.short_index(view.load64::<false>(at)), at);
+                    slots.enter(level.short_index(view.load64::<false>(at)), at);
                     at += LONG_MATCH_STRIDE;
                 }
             }
             if has_sequel(found) {
                 for at in [self.at + 2, found.end - 3, found.end - 2, found.end - 1] {
-                    table.enter(finder.long_index(view.load64::<false>(at)), at);
+                    slots.enter(level.long_index(view.load64::<false>(at)), at);
                 }
             }
             if found.start > self.writer.anchor {
-                let (from, limit) = (found.start - found.offset, found.start - self.writer.anchor);
-                found.start -= match within!(R, view.equal_before(from, found.start, limit)) {
-                    8 => {
-                        rarely();
-                        view.equal_far_before(isa, from, found.start, limit.min(MAX_BACKWARD))
-                    }
-                    len => len,
-                };
+                let (from, start) = (found.start - found.offset, found.start);
+                found.start -= self.extension_in_word::<R>(from, start).unwrap_or_else(|| self.extension(from, start));
             }
             self.take(found)
         }
@@ -155,12 +150,13 @@ impl Search<'_, DoubleTable> {
         // SAFETY: the caller's promise, and the last word starts after `next`.
         unsafe {
             let key = view.load64::<false>(next);
-            self.table.enter(self.finder.short_index(key), next);
-            let from = R::candidate(view, next, self.table.exchange::<R>(self.finder.long_index(key), next));
+            self.slots.enter(self.level.short_index(key), next);
+            let candidate = R::exchange(&self.slots, view, self.level.long_index(key), next);
+            let from = R::position(candidate, next);
             let last = found.end + LEAST_GAIN - MIN_MATCH;
             let ends_well = within!(R, view.load32(last - (next - from))) == view.load32::<false>(last);
-            if ends_well & self.repeats_long_key::<R>(from, next) {
-                let other = Self { at: next, ..*self }.measure::<R>(isa, from);
+            if ends_well & self.repeats_long_key::<R>(candidate, next) {
+                let other = self.measure::<R>(isa, candidate, next);
                 if other.end >= found.end + LEAST_GAIN {
                     return other;
                 }
@@ -169,17 +165,27 @@ impl Search<'_, DoubleTable> {
         found
     }
 
-    /// `from` is a candidate for `at`, which has 12 bytes.
+    /// The match of `at`, which has 12 bytes, with a candidate whose first 4 repeat it. Most matches are short,
+    /// and a word gives its answer sooner than a vector does.
     #[inline(always)]
-    unsafe fn repeats_long_key<R: Reach>(&self, from: usize, at: usize) -> bool {
+    unsafe fn measure<R: Reach>(&self, isa: impl Isa, candidate: R::Candidate, at: usize) -> Match {
+        let (view, from) = (&self.view, R::position(candidate, at));
         // SAFETY: the caller's promise.
-        let difference = unsafe { R::word(&self.view, from) ^ self.view.load64::<false>(at) };
-        (difference << (64 - 8 * LONG_KEY) | u64::from(is_too_far::<R>(from, at))) == 0
+        let end = unsafe {
+            match self.word::<R>(candidate, at, MIN_MATCH) ^ view.load64::<false>(at + MIN_MATCH) {
+                0 => R::match_end(isa, view, from + LAST_MATCH_MARGIN, at + LAST_MATCH_MARGIN),
+                tail => at + MIN_MATCH + equal_front(tail),
+            }
+        };
+        Match { start: at, end, offset: at - from }
     }
-}
 
-/// At this level a dictionary may fill the window, so an underlay too can name a place that is out of reach.
-#[inline(always)]
-fn is_too_far<R: Reach>(from: usize, at: usize) -> bool {
-    (R::MAY_WRAP || R::HAS_UNDERLAY) && (at - from) & WINDOW != 0
+    /// The candidate is that of `at`, which has 12 bytes.
+    #[inline(always)]
+    unsafe fn repeats_long_key<R: Reach>(&self, candidate: R::Candidate, at: usize) -> bool {
+        // SAFETY: the caller's promise.
+        let difference = unsafe { self.word::<R>(candidate, at, 0) ^ self.view.load64::<false>(at) };
+        let is_too_far = R::is_too_far(R::position(candidate, at), at);
+        (difference << (64 - 8 * LONG_KEY) | u64::from(is_too_far)) == 0
+    }
 }

@@ -1,0 +1,282 @@
+//! Level 1's loop for any data: probe position after position, and take the first match.
+//!
+//! Its speed is the latency from the end of one match to the end of the next (key, hash, entry, candidate, length),
+//! and a mispredicted branch for most matches. The loop itself takes only ordinary matches, so that it calls nothing
+//! and has the registers to itself. It hands the others to [`Search::take_any`], which writes the same bytes.
+
+use super::probe::Hit;
+use super::{LONGEST_MESSAGE, Level1};
+use crate::block::fast::reach::{Anywhere, Reach, within};
+use crate::block::fast::search::{Level, Search};
+use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match};
+use crate::block::writer::Full;
+use crate::raw::word::{equal_front, load64_skipping};
+use crate::raw::{BASELINE, Isa, opaque, rarely, with_isa};
+
+/// The width of the numbers in most columns.
+pub(super) const VALUE: usize = 8;
+/// An ordinary match has more than this many bytes of the block after it.
+const ORDINARY_MARGIN: usize = 15;
+/// A longer one pays for being handed back and measured again.
+const LONGEST_ORDINARY: usize = 1 << 10;
+
+/// In a column of few values, nearly every match follows the last and is one value long. A branch that says
+/// so lets the next probe start without waiting for this one. On other data it would be mispredicted.
+#[derive(Clone, Copy)]
+pub(super) struct Guess {
+    /// The bits of a hit's tail that belong to the value, or else all of them.
+    mask: u64,
+    /// How often it has held.
+    pub(super) values: usize,
+}
+
+impl Guess {
+    #[inline(always)]
+    pub(super) fn new(is_on: bool) -> Self {
+        Self { mask: if is_on { u32::MAX.into() } else { u64::MAX }, values: 0 }
+    }
+
+    /// For a hit without literals. One of 9 to 11 bytes counts too: cutting it moves the search to where values start.
+    #[inline(always)]
+    fn holds(self, hit: Hit) -> bool {
+        hit.tail != 0 && hit.tail & self.mask == 0
+    }
+}
+
+/// These need the current position to be before the stop, and `R` to hold for it. Their variants for a `LONG`
+/// block write the same bytes.
+impl Search<'_, Level1> {
+    /// As [`Level::run`].
+    #[inline(always)]
+    pub(super) unsafe fn greedy<R: Reach>(&mut self, until: usize, pause: usize) -> Result<(), Full> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            if !R::IS_LONG || self.level.pace.is_accelerated() || self.view.block().len() <= LONGEST_MESSAGE {
+                return self.in_registers(
+                    BASELINE,
+                    #[inline(always)]
+                    move |search| search.all_matches::<R, false>(until, pause, search.safe_end()),
+                );
+            }
+            let safe_end = self.safe_end().min(until).min(pause);
+            with_isa!(|isa| {
+                let unusual = self.in_registers(
+                    isa,
+                    #[inline(always)]
+                    move |search| search.ordinary::<R, true>(isa, until, safe_end),
+                );
+                unusual.map_or(Ok(()), |hit| self.take_unusual(isa, hit))
+            })
+        }
+    }
+
+    /// Searches a whole message in the caller's own function. If `ROOMY`, the output has room for its bound.
+    #[inline(always)]
+    pub(in crate::block::fast) unsafe fn message<R: Reach, const LONG: bool, const ROOMY: bool>(
+        &mut self,
+    ) -> Result<(), Full> {
+        let safe_end = if ROOMY { self.view.end() - ORDINARY_MARGIN } else { self.safe_end() };
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.all_matches::<R, LONG>(self.stop(), usize::MAX, safe_end) }
+    }
+
+    /// The loop and what it hands back, in one function. That suits a short block, which ends with an unusual match, and
+    /// an acceleration, whose matches extend far backwards.
+    #[inline(always)]
+    unsafe fn all_matches<R: Reach, const LONG: bool>(
+        &mut self,
+        until: usize,
+        pause: usize,
+        safe_end: usize,
+    ) -> Result<(), Full> {
+        let safe_end = safe_end.min(until).min(pause);
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            while self.at < until
+                && self.writer.anchor < pause
+                && let Some(hit) = self.ordinary::<R, LONG>(BASELINE, until, safe_end)
+            {
+                self.take_any::<R, LONG>(BASELINE, hit)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Matches that end before this have their margin and their room.
+    #[inline(always)]
+    fn safe_end(&self) -> usize {
+        (self.view.end() - ORDINARY_MARGIN).min(self.writer.roomy_end())
+    }
+
+    /// Searches and writes up to `until`, or to a hit that needs more care, which it returns. `safe_end` is not past `until`.
+    #[inline(always)]
+    unsafe fn ordinary<R: Reach, const LONG: bool>(
+        &mut self,
+        isa: impl Isa,
+        until: usize,
+        safe_end: usize,
+    ) -> Option<Hit> {
+        if LONG {
+            // As a constant it needs no register.
+            debug_assert!(self.level.bits() == Level1::BITS);
+            self.level.shift = u64::BITS - Level1::BITS;
+        }
+        // SAFETY: each position is before `until`.
+        unsafe {
+            let mut key = self.key(self.at);
+            loop {
+                let hit = self.next_hit::<R, LONG>(key, until)?;
+                let taken = match hit.tail {
+                    _ if R::is_too_far(hit.from, self.at) => None,
+                    0 => self.take_medium::<R, LONG>(isa, hit, safe_end),
+                    _ => self.take_short::<R, LONG>(hit, safe_end),
+                };
+                let Some(next_key) = taken else {
+                    rarely();
+                    return Some(hit);
+                };
+                key = next_key;
+            }
+        }
+    }
+
+    /// Takes an ordinary match that ends within its tail, and returns the key after it.
+    #[inline(always)]
+    unsafe fn take_short<R: Reach, const LONG: bool>(&mut self, hit: Hit, safe_end: usize) -> Option<u64> {
+        let (view, at, literal_len) = (self.view, self.at, self.at - self.writer.anchor);
+        let mut found = Match { start: at, end: at + MIN_MATCH + equal_front(hit.tail), offset: at - hit.from };
+        if found.end >= safe_end {
+            return None;
+        }
+        // SAFETY: the match has its margin and its room.
+        unsafe {
+            let key =
+                if LONG { load64_skipping(view.bytes(at + MIN_MATCH, 16), hit.tail) } else { self.key(found.end) };
+            if literal_len == 0 {
+                if self.level.guess.holds(hit) {
+                    (self.at, self.level.guess.values) = (at + VALUE, self.level.guess.values + 1);
+                    self.writer.bare_match(Match { end: self.at, ..found });
+                    return Some(self.key(self.at));
+                }
+                self.writer.bare_match(found);
+            } else if literal_len < EXTENDED {
+                found.start -= self.quick_extension::<R, LONG>(hit.from)?;
+                self.writer.short_sequence(&view, found);
+            } else {
+                found.start -= self.quick_extension::<R, LONG>(hit.from)?;
+                self.writer.medium_sequence(&view, found)?;
+            }
+            self.pass(found.end);
+            Some(key)
+        }
+    }
+
+    /// The same for a longer one.
+    #[inline(always)]
+    unsafe fn take_medium<R: Reach, const LONG: bool>(
+        &mut self,
+        isa: impl Isa,
+        hit: Hit,
+        safe_end: usize,
+    ) -> Option<u64> {
+        let (view, at) = (self.view, self.at);
+        let mut found = Match { start: at, end: at + LAST_MATCH_MARGIN, offset: at - hit.from };
+        // SAFETY: each comparison ends within the margin, and the match is checked to have that and its room.
+        unsafe {
+            loop {
+                if found.end + 32 - ORDINARY_MARGIN > safe_end {
+                    return None;
+                }
+                let there = within!(R, view.unbroken(found.end - found.offset, 32))?;
+                let len = isa.equal_front_32(there, view.bytes(found.end, 32));
+                if len < 32 {
+                    found.end += len;
+                    break;
+                }
+                rarely();
+                found.end = opaque(found.end + 32);
+                if found.len() > LONGEST_ORDINARY {
+                    return None;
+                }
+            }
+            if found.end >= safe_end {
+                return None;
+            }
+            found.start -= self.quick_extension::<R, LONG>(hit.from)?;
+            self.writer.medium_sequence(&view, found)?;
+            self.pass(found.end);
+            Some(self.key(self.at))
+        }
+    }
+
+    /// [`Self::take_any`] in one function for all reaches.
+    #[inline(always)]
+    unsafe fn take_unusual(&mut self, isa: impl Isa, hit: Hit) -> Result<(), Full> {
+        isa.compile(
+            #[inline(always)]
+            // SAFETY: this reach holds anywhere.
+            move || unsafe { self.take_any::<Anywhere, true>(isa, hit) },
+        )
+    }
+
+    /// Takes any hit, extended both ways.
+    #[inline(always)]
+    unsafe fn take_any<R: Reach, const LONG: bool>(&mut self, isa: impl Isa, hit: Hit) -> Result<(), Full> {
+        if self.passes_over::<R>(hit) {
+            return Ok(());
+        }
+        let (at, offset, is_bare) = (self.at, self.at - hit.from, self.at == self.writer.anchor);
+        // SAFETY: the position has 12 bytes, and a key is entered only before the stop.
+        unsafe {
+            let end = match hit.tail {
+                0 => R::match_end(isa, &self.view, hit.from + LAST_MATCH_MARGIN, at + LAST_MATCH_MARGIN),
+                tail => at + MIN_MATCH + equal_front(tail),
+            };
+            (self.level.last_offset, self.level.last_was_value) = (offset, is_bare && end == at + VALUE);
+            if is_bare && self.level.guess.holds(hit) {
+                self.level.guess.values += 1;
+                return self.take(Match { start: at, end: at + VALUE, offset });
+            }
+            let before = self.quick_extension::<R, LONG>(hit.from).unwrap_or_else(|| self.extension(hit.from, at));
+            // Which matches come near the end of a message is too hard to guess.
+            let (stop, end) = (self.stop(), end.min(self.view.end() - LAST_LITERALS));
+            self.enter_covered((at + usize::from(self.level.enters_second)).min(stop - 1), (end - 2).min(stop - 1));
+            self.at = end;
+            self.writer.sequence(&self.view, Match { start: at - before, end, offset })
+        }
+    }
+
+    /// Moves past a match that starts here and ends by the stop, and enters two of the positions that it covers.
+    #[inline(always)]
+    unsafe fn pass(&mut self, end: usize) {
+        // SAFETY: both are before the stop.
+        unsafe { self.enter_covered(self.at + usize::from(self.level.enters_second), end - 2) };
+        self.at = end;
+    }
+
+    #[inline(always)]
+    unsafe fn enter_covered(&self, first: usize, last: usize) {
+        // SAFETY: the caller vouches for their keys.
+        unsafe {
+            self.level.enter(&self.slots, &self.view, first);
+            self.level.enter(&self.slots, &self.view, last);
+        }
+    }
+
+    /// By how many bytes the match with `from` extends backwards, unless that takes a loop to tell.
+    #[inline(always)]
+    unsafe fn quick_extension<R: Reach, const LONG: bool>(&self, from: usize) -> Option<usize> {
+        let view = &self.view;
+        // SAFETY: the bytes are checked to be in the view.
+        unsafe {
+            if LONG || self.level.pace.is_accelerated() {
+                return self.extension_in_word::<R>(from, self.at);
+            }
+            // In a message a candidate often has no word before it, and seldom extends.
+            let extends = self.at > self.writer.anchor
+                && from > view.oldest()
+                && within!(R, view.load8(from - 1)) == view.load8::<false>(self.at - 1);
+            (!extends).then_some(0)
+        }
+    }
+}

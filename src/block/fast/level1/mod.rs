@@ -1,0 +1,131 @@
+//! Level 1: one table, with one position for each hash.
+//!
+//! `greedy` is the loop for any data. After each stretch of it, what the stretch came to may show a column of
+//! numbers: one of few values, for which that loop starts to guess, or a sorted one, which `stride` takes.
+
+mod greedy;
+mod key;
+mod probe;
+mod stride;
+
+use core::ops::Range;
+
+use super::reach::{Reach, Slots};
+use super::search::{Level, Search};
+use super::table::Entry;
+use crate::block::writer::Full;
+use crate::raw::word::load64;
+use crate::raw::{Input, View, Window};
+use greedy::{Guess, VALUE};
+pub(super) use key::Key;
+use probe::Pace;
+use stride::Yield;
+
+/// A block of up to this length is one stretch.
+pub(super) const LONGEST_MESSAGE: usize = 1 << 10;
+/// The input of the first stretch, and of the one after a sorted column.
+const SHORT_STRETCH: usize = 256;
+/// The others are to write about so much, as time goes by sequences.
+const STRETCH_OUTPUT: usize = 1 << 10;
+const LONGEST_STRETCH: usize = 16 << 10;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Level1 {
+    factor: u64,
+    /// From the product to an index.
+    shift: u32,
+    /// With the shortest key, entering a match's second position displaces better candidates.
+    enters_second: bool,
+    pace: Pace,
+    guess: Guess,
+    /// The match that ends a stretch is a sample of it, which costs the loop nothing.
+    last_offset: usize,
+    last_was_value: bool,
+}
+
+impl Level1 {
+    #[inline(always)]
+    fn index(self, key: u64) -> usize {
+        (key.wrapping_mul(self.factor) >> self.shift) as usize
+    }
+}
+
+impl Level for Level1 {
+    type Entries = [Entry; 1 << Self::BITS];
+    type Key = Key;
+    const BITS: u32 = 13;
+    const SPARE_BITS: u32 = 3;
+
+    #[inline(always)]
+    fn used(bits: u32) -> impl Iterator<Item = Range<usize>> {
+        core::iter::once(0..1 << bits)
+    }
+
+    #[inline(always)]
+    fn new(bits: u32, key: Key, acceleration: i32) -> Self {
+        let (pace, guess) = (Pace::new(acceleration), Guess::new(false));
+        Self {
+            factor: key.factor(),
+            shift: 64 - bits,
+            enters_second: key != Key::FourBytes,
+            pace,
+            guess,
+            last_offset: 0,
+            last_was_value: false,
+        }
+    }
+
+    #[inline(always)]
+    fn key_for_lone_block(block: Input, is_plain: bool) -> Key {
+        Key::for_lone_block(block, is_plain)
+    }
+
+    #[inline(always)]
+    fn key_for_next_block(key: Key, window: Window, is_plain: bool) -> Key {
+        key.for_next_block(window, is_plain)
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        64 - self.shift
+    }
+
+    #[inline(always)]
+    unsafe fn enter(self, slots: &Slots, view: &View, at: usize) {
+        // SAFETY: the caller vouches for the key, and an index has as many bits as the table.
+        unsafe { slots.enter(self.index(load64(view.bytes(at, 8))), at) }
+    }
+
+    #[inline(always)]
+    unsafe fn run<R: Reach>(search: &mut Search<Self>, until: usize, pause: usize) -> Result<(), Full> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { search.greedy::<R>(until, pause) }
+    }
+
+    #[inline(never)]
+    fn block(search: &mut Search<Self>) -> Result<(), Full> {
+        let is_message = search.view.block().len() <= LONGEST_MESSAGE;
+        if !is_message {
+            search.level.pace.lose_patience();
+        }
+        if is_message || search.level.pace.is_hasty() {
+            return search.stretch(usize::MAX);
+        }
+        let mut len = SHORT_STRETCH;
+        loop {
+            let (start, room) = (search.writer.anchor, search.writer.room());
+            search.stretch(start + len)?;
+            if search.at >= search.stop() {
+                return Ok(());
+            }
+            let stretch = Yield { input: search.at - start, output: room - search.writer.room() };
+            let Self { guess, last_was_value, .. } = search.level;
+            search.level.guess = Guess::new(last_was_value || guess.values * VALUE > stretch.input / 3);
+            len = LONGEST_STRETCH.min(stretch.input.saturating_mul(STRETCH_OUTPUT) / stretch.output);
+            if let Some(stride) = search.better_stride(stretch) {
+                search.at_one_offset(stride, stretch)?;
+                len = SHORT_STRETCH;
+            }
+        }
+    }
+}

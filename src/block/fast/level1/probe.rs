@@ -1,0 +1,203 @@
+//! From the end of one match to the next position that repeats its candidate.
+
+use super::Level1;
+use crate::block::fast::reach::Reach;
+use crate::block::fast::search::Search;
+use crate::block::format::MIN_MATCH;
+use crate::raw::{opaque, rarely};
+
+/// After this many misses, as a power of two, the step between probes grows by one.
+const SKIP_SHIFT: u32 = 6;
+const MAX_ACCELERATION: i32 = 65537;
+/// How many positions of a long block are probed for one check of the limit.
+const GROUP: usize = 4;
+
+/// How the search skips over data that does not match.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    /// Matches come in runs, so this many positions after one are all probed.
+    eager: usize,
+    /// From there on, the step is the count of misses shifted down. This is where that starts.
+    first_misses: usize,
+    /// Where it stood when the search last stopped.
+    misses: usize,
+    /// After so many literals, a short match is taken for chance.
+    patience: Option<usize>,
+}
+
+impl Pace {
+    #[inline(always)]
+    pub(super) fn new(acceleration: i32) -> Self {
+        let (eager, step) = match acceleration {
+            ..=1 => (2 + (1 << SKIP_SHIFT), 2),
+            _ => (3, acceleration.min(MAX_ACCELERATION) as usize),
+        };
+        Self { eager, first_misses: step << SKIP_SHIFT, misses: 0, patience: None }
+    }
+
+    /// The ordinary loop hands back any match after so many literals.
+    #[inline(always)]
+    pub(super) fn lose_patience(&mut self) {
+        self.patience = Some(self.first_misses + 192);
+    }
+
+    /// Whether the steps are so long that the other loops could only slow the search down.
+    #[inline(always)]
+    pub(super) fn is_hasty(self) -> bool {
+        self.first_misses > 8 << SKIP_SHIFT
+    }
+
+    #[inline(always)]
+    pub(super) fn is_accelerated(self) -> bool {
+        self.eager < GROUP
+    }
+}
+
+/// A candidate whose first 4 bytes are those at the current position.
+#[derive(Clone, Copy)]
+pub(super) struct Hit {
+    pub(super) from: usize,
+    /// The XOR of the next 8 bytes of the two.
+    pub(super) tail: u64,
+}
+
+/// A position's first bytes, and what the table has for them.
+struct Lookup<R: Reach> {
+    key: u64,
+    index: usize,
+    candidate: R::Candidate,
+}
+
+/// These need the current position to be before the stop, and `R` to hold for it.
+impl Search<'_, Level1> {
+    /// Probes from the current position on, whose `key` is given, and moves to the first hit. `None` if that is
+    /// not before `until`. The variant for a `LONG` block spends instructions to save latency.
+    #[inline(always)]
+    pub(super) unsafe fn next_hit<R: Reach, const LONG: bool>(&mut self, key: u64, until: usize) -> Option<Hit> {
+        // SAFETY: the caller's promise is passed on, and the position stays before `until`.
+        unsafe {
+            let candidate = self.next_candidate::<R, LONG>(key, until)?;
+            Some(Hit { from: R::position(candidate, self.at), tail: self.tail::<R>(candidate) })
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn next_candidate<R: Reach, const LONG: bool>(&mut self, key: u64, until: usize) -> Option<R::Candidate> {
+        // SAFETY: each position is before `until`, and so the next has a key too.
+        unsafe {
+            let mut lookup = self.look_up::<R>(self.at, key);
+            if let Some(candidate) = self.probe::<R, LONG>(&mut lookup) {
+                return Some(candidate);
+            }
+            let eager_end = self.writer.anchor + self.level.pace.eager;
+            let limit = eager_end.min(until);
+            if LONG {
+                while self.at + GROUP < limit {
+                    for _ in 0..GROUP {
+                        self.at += 1;
+                        if let Some(candidate) = self.probe::<R, true>(&mut lookup) {
+                            return Some(candidate);
+                        }
+                    }
+                }
+                rarely();
+            }
+            while self.at + 1 < limit {
+                if let Some(candidate) = self.step_and_probe::<R>(1) {
+                    return Some(candidate);
+                }
+            }
+            if self.at + 1 < eager_end {
+                self.at += 1;
+                return None;
+            }
+            let Pace { first_misses, misses, .. } = self.level.pace;
+            self.skip::<R>(if self.at < eager_end { first_misses } else { misses }, until)
+        }
+    }
+
+    /// Probes positions further and further apart.
+    #[inline(always)]
+    unsafe fn skip<R: Reach>(&mut self, mut misses: usize, until: usize) -> Option<R::Candidate> {
+        loop {
+            let step = misses >> SKIP_SHIFT;
+            misses += 1;
+            if self.at + step >= until {
+                (self.at, self.level.pace.misses) = (self.at + step, misses);
+                return None;
+            }
+            // SAFETY: the position is before `until`.
+            unsafe {
+                if let Some(candidate) = self.step_and_probe::<R>(step)
+                    && !self.is_chance(self.tail::<R>(candidate))
+                {
+                    return Some(candidate);
+                }
+            }
+        }
+    }
+
+    /// A match of under 6 bytes after some hundred literals saves nothing, and is no reason to stop skipping.
+    /// Hexadecimal text has those.
+    #[inline(always)]
+    fn is_chance(&self, tail: u64) -> bool {
+        self.level.pace.patience.is_some_and(|patience| tail as u16 != 0 && self.at - self.writer.anchor >= patience)
+    }
+
+    /// Moves on if the hit is none after all, and says whether it did.
+    #[inline(always)]
+    pub(super) fn passes_over<R: Reach>(&mut self, hit: Hit) -> bool {
+        let Pace { first_misses, misses, .. } = self.level.pace;
+        if self.is_chance(hit.tail) {
+            // Only the first probe after a stop finds those.
+            (self.at, self.level.pace.misses) = (self.at + (misses >> SKIP_SHIFT), misses + 1);
+        } else if R::is_too_far(hit.from, self.at) {
+            (self.at, self.level.pace.misses) = (self.at + 1, first_misses);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn key(&self, at: usize) -> u64 {
+        // SAFETY: the caller vouches for 8 bytes.
+        unsafe { self.view.load64::<false>(at) }
+    }
+
+    #[inline(always)]
+    unsafe fn tail<R: Reach>(&self, candidate: R::Candidate) -> u64 {
+        // SAFETY: the position has 12 bytes.
+        unsafe { self.word::<R>(candidate, self.at, MIN_MATCH) ^ self.key(self.at + MIN_MATCH) }
+    }
+
+    #[inline(always)]
+    unsafe fn look_up<R: Reach>(&self, at: usize, key: u64) -> Lookup<R> {
+        let index = self.level.index(key);
+        // SAFETY: an index has as many bits as the table.
+        Lookup { key, index, candidate: unsafe { R::candidate(&self.slots, &self.view, index, at) } }
+    }
+
+    /// Enters the current position, and returns its candidate if that repeats it. With `AHEAD` it first
+    /// replaces `lookup` with the next position's, which then outlasts a wrong guess of the branch.
+    #[inline(always)]
+    unsafe fn probe<R: Reach, const AHEAD: bool>(&self, lookup: &mut Lookup<R>) -> Option<R::Candidate> {
+        let Lookup { key, index, candidate } = *lookup;
+        // SAFETY: the position has 12 bytes.
+        unsafe {
+            self.slots.enter(index, self.at);
+            let head = self.word::<R>(candidate, self.at, 0) as u32;
+            if AHEAD {
+                *lookup = self.look_up::<R>(self.at + 1, self.key(self.at + 1));
+            }
+            (head == key as u32).then_some(candidate)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn step_and_probe<R: Reach>(&mut self, step: usize) -> Option<R::Candidate> {
+        self.at = opaque(self.at + step);
+        // SAFETY: the caller vouches for the position.
+        unsafe { self.probe::<R, false>(&mut self.look_up::<R>(self.at, self.key(self.at))) }
+    }
+}

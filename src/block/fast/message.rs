@@ -1,0 +1,131 @@
+//! Short cuts for level 1's short messages, where setup would be most of the time.
+//!
+//! Each writes what the encoder's general path would, and returns the compressed size. Those of a stream serve its
+//! three steady states. Where anything more is needed they give `None`, and change nothing.
+
+use super::encoder::{Encoder, Stage};
+use super::level1::{Key, LONGEST_MESSAGE, Level1};
+use super::reach::{Cleared, Opening, Reach, Settled, Underlaid};
+use super::search::Level;
+use super::table::Table;
+use crate::block::format::{WINDOW, bound};
+use crate::block::writer::Overflow;
+use crate::raw::{Input, Output, Window, rarely};
+
+/// A short block, and an output with room for its bound.
+pub(crate) struct Message<'a, 'b> {
+    block: Input<'a>,
+    output: Output<'b>,
+}
+
+impl<'a, 'b> Message<'a, 'b> {
+    #[inline(always)]
+    pub(crate) fn new(block: Input<'a>, output: Output<'b>) -> Option<Self> {
+        (block.len() <= LONGEST_MESSAGE && output.room() >= bound(block.len())).then_some(Self { block, output })
+    }
+
+    #[inline(always)]
+    pub(crate) fn block(&self) -> Input<'a> {
+        self.block
+    }
+
+    /// # Safety
+    /// The table's entries of this size are initialised, and `R` holds for the block of `window`, which is this one.
+    #[inline(always)]
+    unsafe fn compress<R: Reach>(
+        mut self,
+        table: &mut Table<Level1>,
+        bits: u32,
+        window: Window,
+        underlay: Option<&Table<Level1>>,
+    ) -> usize {
+        let level = Level1::new(bits, Key::default(), 1);
+        // SAFETY: the caller's promise, and a message proves the room.
+        unsafe {
+            let mut search = table.search_unchecked(level, window, underlay, (&mut self.output, Overflow::Fail));
+            _ = match R::IS_LONG {
+                true => search.message::<R, true, true>(),
+                false => search.message::<R, false, true>(),
+            };
+            search.writer.end_block_with_room(&search.view);
+            search.writer.cursor.addr() - self.output.cursor().addr()
+        }
+    }
+}
+
+impl Encoder<Level1> {
+    /// For a message without history.
+    #[inline(always)]
+    pub(crate) fn first_message(&mut self, message: Message) -> Option<usize> {
+        let (window, len) = (Window::without_history(message.block), message.block.len());
+        let bits = Self::bits_for(len);
+        if self.stage == Stage::Running {
+            return None;
+        }
+        self.stage = Self::stage_after_first(bits);
+        if !self.table.stays_ordered(bits, len) {
+            rarely();
+            let mut output = message.output;
+            return self.table.only_message(message.block, &mut output, Key::default()).map(|_| output.len());
+        }
+        self.table.start(bits, Key::default(), len);
+        // SAFETY: the table stays ordered.
+        Some(unsafe { message.compress::<Opening>(&mut self.table, bits, window, None) })
+    }
+
+    /// For a message whose `window` has a prefix, and no other history.
+    #[inline(always)]
+    pub(crate) fn next_message(&mut self, window: Window, message: Message) -> Option<usize> {
+        let table = &mut self.table;
+        // SAFETY: each reach is checked to hold.
+        unsafe {
+            if self.stage != Stage::Running || table.key != Key::default() {
+                None
+            } else if table.has_wrapped() && window.history_len() >= WINDOW {
+                Some(message.compress::<Settled>(table, Level1::BITS, window, None))
+            } else if table.stays_ordered(Level1::BITS, message.block.len()) {
+                Some(message.compress::<Opening>(table, Level1::BITS, window, None))
+            } else {
+                None
+            }
+        }
+    }
+
+    /// For the first message after `history`, which `dictionary` has loaded.
+    #[inline(always)]
+    pub(crate) fn attached_message(&mut self, history: Input, dictionary: &Self, message: Message) -> Option<usize> {
+        let (window, len) = (Window::new(history, message.block, 0), message.block.len());
+        if (self.stage, dictionary.stage) != (Stage::Fresh, Stage::Loaded)
+            || !dictionary.table.can_underlie(window)
+            || !self.table.stays_ordered(Level1::BITS, 1 + len)
+        {
+            return None;
+        }
+        self.table.start_over_underlay(Key::default(), len);
+        (self.stage, self.first_len) = (Stage::AfterAttached, len as u16);
+        // SAFETY: just checked.
+        Some(unsafe { message.compress::<Underlaid>(&mut self.table, Level1::BITS, window, Some(&dictionary.table)) })
+    }
+}
+
+impl Table<Level1> {
+    /// Compresses a short block without history into any output, and returns its length if it fits.
+    #[inline(never)]
+    pub(super) fn only_message(&mut self, block: Input, output: &mut Output, key: Key) -> Option<usize> {
+        assert!(block.len() <= LONGEST_MESSAGE);
+        let bits = Encoder::<Level1>::bits_for(block.len());
+        let is_stale = self.stays_ordered(bits, block.len());
+        let (level, window) = (Level1::new(bits, key, 1), Window::without_history(block));
+        self.start(bits, key, block.len());
+        // SAFETY: the table is started for the block, and has stale entries only where the reach allows for them.
+        // The writer is made for this output.
+        unsafe {
+            let mut search = self.search_unchecked(level, window, None, (output, Overflow::Fail));
+            let outcome = match is_stale {
+                true => search.message::<Opening, false, false>(),
+                false => search.message::<Cleared, false, false>(),
+            };
+            search.writer.end_block(&search.view, outcome).then(|| search.writer.commit(&search.view, output))
+        }
+    }
+}
