@@ -5,9 +5,9 @@ use crate::frame::staged::Staged;
 use crate::frame::stream::Pipeline;
 use crate::sys::{Allocator, OutOfMemory, Thin};
 
-pub(super) struct Annex(Option<Thin<Rooms>>);
+pub(super) struct Annex(Option<Thin<Extras>>);
 
-pub(super) struct Rooms {
+pub(super) struct Extras {
     /// A copy of a raw dictionary, indexed once for all independent blocks.
     pub(super) dictionary: Dictionary,
     pub(super) pipeline: Pipeline,
@@ -18,22 +18,22 @@ impl Annex {
     pub(super) const NONE: Self = Self(None);
 
     #[inline(never)]
-    pub(super) fn get(&mut self, allocator: Allocator) -> Result<&mut Rooms, OutOfMemory> {
+    pub(super) fn get(&mut self, allocator: Allocator) -> Result<&mut Extras, OutOfMemory> {
         match &mut self.0 {
-            Some(rooms) => Ok(rooms),
+            Some(extras) => Ok(extras),
             none => {
                 let (dictionary, pipeline) = (Dictionary::empty(allocator), Pipeline::new(allocator));
-                Ok(none.insert(Thin::new(allocator, Rooms { dictionary, pipeline, staged: Staged::EMPTY })?))
+                Ok(none.insert(Thin::new(allocator, Extras { dictionary, pipeline, staged: Staged::EMPTY })?))
             }
         }
     }
 
-    pub(super) fn existing(&self) -> Option<&Rooms> {
+    pub(super) fn existing(&self) -> Option<&Extras> {
         self.0.as_deref()
     }
 
     pub(super) fn staged(&mut self) -> Option<&mut Staged> {
-        self.0.as_deref_mut().map(|rooms| &mut rooms.staged)
+        self.0.as_deref_mut().map(|extras| &mut extras.staged)
     }
 
     pub(super) fn drop_output(&mut self) {
@@ -41,8 +41,8 @@ impl Annex {
     }
 
     pub(super) fn heap_size(&self) -> usize {
-        self.existing().map_or(0, |Rooms { dictionary, pipeline, staged }| {
-            Thin::<Rooms>::SIZE + dictionary.heap_size() + pipeline.heap_size() + staged.heap_size()
+        self.existing().map_or(0, |Extras { dictionary, pipeline, staged }| {
+            Thin::<Extras>::SIZE + dictionary.heap_size() + pipeline.heap_size() + staged.heap_size()
         })
     }
 }

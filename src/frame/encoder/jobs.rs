@@ -1,7 +1,7 @@
 //! Blocks that the workers of a [`Pipeline`] make, some megabytes behind the input.
 
 use super::Encoder;
-use super::annex::Rooms;
+use super::annex::Extras;
 use crate::frame::recipe::Recipe;
 use crate::frame::staged::Staged;
 use crate::frame::stream::{Format, Gathering, Pipeline};
@@ -21,7 +21,7 @@ impl Preferences {
 impl Encoder<'_> {
     /// The current frame's, if it has jobs.
     pub(super) fn pipeline(&self) -> Option<&Pipeline> {
-        self.annex.existing().filter(|_| self.has_jobs).map(|rooms| &rooms.pipeline)
+        self.annex.existing().filter(|_| self.has_jobs).map(|extras| &extras.pipeline)
     }
 
     #[inline(never)]
@@ -63,7 +63,7 @@ impl Encoder<'_> {
     }
 
     fn parts(&mut self, coding: Coding) -> Result<(&mut Pipeline, &mut Staged, Recipe<'_>), Error> {
-        let Rooms { dictionary, pipeline, staged } = self.annex.get(self.allocator)?;
+        let Extras { dictionary, pipeline, staged } = self.annex.get(self.allocator)?;
         let dictionary = if self.owns_dictionary { Some(&*dictionary) } else { self.prepared };
         Ok((pipeline, staged, Recipe { level: self.preferences.level, coding, dictionary }))
     }

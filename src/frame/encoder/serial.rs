@@ -101,7 +101,7 @@ impl<'a> Encoder<'a> {
     ) -> Result<(), Error> {
         let Preferences { descriptor, level, .. } = &self.preferences;
         let dictionary =
-            if self.owns_dictionary { self.annex.existing().map(|rooms| &rooms.dictionary) } else { self.prepared };
+            if self.owns_dictionary { self.annex.existing().map(|extras| &extras.dictionary) } else { self.prepared };
         let recipe = Recipe { level: *level, coding, dictionary };
         let (external, joined) = match input {
             Some(input) => (self.backlog.history(), input),

@@ -8,6 +8,7 @@ type Handle = NonNull<c_void>;
 pub(crate) const HAS_THREADS: bool = true;
 
 const STACK_SIZE_PARAM_IS_A_RESERVATION: u32 = 0x1_0000;
+const FILE_TYPE_DISK: u32 = 1;
 const INFINITE: u32 = u32::MAX;
 
 #[link(name = "kernel32")]
@@ -22,6 +23,7 @@ unsafe extern "system" {
     ) -> Option<Handle>;
     fn WaitForSingleObject(object: Handle, milliseconds: u32) -> u32;
     fn CloseHandle(object: Handle) -> c_int;
+    fn GetFileType(file: isize) -> u32;
     safe fn GetCurrentProcess() -> Handle;
     safe fn GetProcessAffinityMask(process: Handle, allowed: &mut usize, present: &mut usize) -> c_int;
 }
@@ -31,8 +33,15 @@ unsafe extern "C" {
     pub(crate) fn errno_location() -> *mut c_int;
     #[link_name = "_fseeki64"]
     pub(crate) fn seek(stream: *mut libc::FILE, offset: i64, origin: c_int) -> c_int;
-    #[link_name = "_ftelli64"]
-    pub(crate) fn tell(stream: *mut libc::FILE) -> i64;
+    fn _ftelli64(stream: *mut libc::FILE) -> i64;
+}
+
+/// The C library lets a pipe pretend to seek. This gives it no position.
+pub(crate) unsafe fn tell(stream: *mut libc::FILE) -> i64 {
+    // SAFETY: the stream is open.
+    unsafe {
+        if GetFileType(libc::get_osfhandle(libc::fileno(stream))) == FILE_TYPE_DISK { _ftelli64(stream) } else { -1 }
+    }
 }
 
 /// A process that spans several processor groups has no mask.
