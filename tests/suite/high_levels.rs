@@ -46,8 +46,12 @@ fn few_different_bytes_and_long_runs_come_out_as_small_as_in_the_reference() {
         ("sparse", sparse(1 << 20), 12, 1 << 20),
         ("categories", categories(64 << 10), 4, 4096),
     ] {
-        let size = |api: &Api| content.chunks(block_len).map(|block| api.compress(level, block).len()).sum::<usize>();
-        let (ours, theirs) = (size(release()), size(reference()));
+        let (mut ours, mut theirs) = (0, 0);
+        for piece in content.chunks(block_len) {
+            let block = LIBRARIES.agreed(|api| api.compress(level, piece));
+            assert!(reference().decode(&block, piece.len(), &[]).as_deref() == Some(piece));
+            (ours, theirs) = (ours + block.len(), theirs + reference().compress(level, piece).len());
+        }
         assert!(ours * 100 <= theirs * 102, "{name} at level {level}: {ours} against {theirs}");
     }
 }

@@ -188,7 +188,10 @@ impl Search<'_> {
         unsafe {
             let key = self.key::<false>(at);
             let start = at - self.run_before::<SPLIT>(isa, at, self.effort.backward);
-            let end = view.long_match_end::<false>(isa, at, at + 1);
+            let end = match SPLIT {
+                true => at + 1 + view.equal_far_around::<true>(isa, at, at + 1, (0, 32), 0).1,
+                false => view.long_match_end::<false>(isa, at, at + 1),
+            };
             while steps < WAYS * self.effort.allowance() && walk.peek() >= self.floor {
                 let found = best.longest.around(at);
                 if found.start <= start && found.end >= end {

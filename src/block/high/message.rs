@@ -287,7 +287,7 @@ impl Search<'_> {
     #[inline(always)]
     unsafe fn consider_three(&self, isa: impl Isa, best: &mut Best, at: usize, candidates: Three) -> usize {
         let (view, Three([a, b, c])) = (&self.view, candidates);
-        let compared;
+        let mut compared = 0;
         // SAFETY: the copy is padded, and the candidates are checked to have as much around them.
         unsafe {
             if candidates.oldest() >= view.oldest() + PADDING && a.max(b).max(c) + PADDING <= view.start() {
@@ -302,7 +302,16 @@ impl Search<'_> {
                 }
             }
             rarely();
-            (*best, compared) = measure_long(isa, *view, *best, at, candidates, self.effort.favors_decoding);
+            for from in candidates.one_by_one() {
+                if best.longest.around(at).end < view.end()
+                    && load32(self.dictionary_bytes.wrapping_add(from)) == self.key(at)
+                {
+                    let limit = (at - view.start()).min(MAX_BACKWARD);
+                    let around = view.equal_far_around::<true>(isa, from, at, (PADDING, PADDING), limit);
+                    self.add(best, at, from, around);
+                    compared += around.0 + around.1;
+                }
+            }
         }
         compared / 128
     }
@@ -322,37 +331,4 @@ impl Search<'_> {
             best.add((before.min(at - self.view.start()), after.min(self.view.end() - at)), at - from);
         }
     }
-}
-
-/// Adds candidates in the dictionary that are long or near its ends to `best`. Also returns the length that was compared.
-///
-/// # Safety
-/// `at` is in the block, and it and the candidates have a key in the view.
-#[inline(always)]
-unsafe fn measure_long(
-    isa: impl Isa,
-    view: View,
-    mut best: Best,
-    at: usize,
-    three: Three,
-    favors_decoding: bool,
-) -> (Best, usize) {
-    isa.compile(
-        #[inline(always)]
-        // SAFETY: the caller's promise is passed on.
-        move || unsafe {
-            let (mut compared, limit) = (0, (at - view.start()).min(MAX_BACKWARD));
-            for from in three.one_by_one() {
-                if best.longest.around(at).end < view.end()
-                    && !(favors_decoding && at - from < FAST_OFFSET)
-                    && load32(view.origin_of(from).wrapping_add(from)) == view.load32::<false>(at)
-                {
-                    let around = view.equal_far_around::<true>(isa, from, at, (PADDING, PADDING), limit);
-                    best.add(around, at - from);
-                    compared += around.0 + around.1;
-                }
-            }
-            (best, compared)
-        },
-    )
 }

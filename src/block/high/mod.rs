@@ -161,6 +161,7 @@ impl Encoder {
 
     /// Compresses the next block of the stream, and returns how much of it the output holds.
     /// The next call's history ends there, or after the whole block if this call fails.
+    #[inline(always)]
     pub(crate) fn compress(
         &mut self,
         window: Window,
@@ -172,23 +173,29 @@ impl Encoder {
         let settings = Settings { level, ..settings };
         // A long block opens as a small one, since that may be all that the output takes. Not where
         // entering the opening twice would show in the time, or its lack of contexts in the size.
-        let block = window.block();
-        let opens_small = block.len() <= small::MAX_LEN || (block.len() > WINDOW && level < FIRST_EXHAUSTIVE_LEVEL);
-        let (mut rest, mut written, mut unmatched) = (window, 0, 0);
-        let output_start = output.len();
-        if level > MIN_LEVEL && !window.has_history() && opens_small {
-            // The chains stay empty. What follows enters these bytes as its history.
-            self.reset();
-            let reachable = settings.overflow.reachable(window, output)?.block();
-            let effort = Effort::for_level(level, settings.favor_decoding).for_small_block();
-            match small::compress(reachable, output, settings.overflow, effort, &mut self.tables.links, &mut self.nodes)
-            {
-                Outcome::Ended(consumed) => return consumed,
-                Outcome::Opened(lens) => [written, unmatched] = lens,
-            }
-            rest = Window::new(Input::EMPTY, block, written);
+        let len = window.block().len();
+        let opens_small = len <= small::MAX_LEN || (len > WINDOW && level < FIRST_EXHAUSTIVE_LEVEL);
+        match level > MIN_LEVEL && !window.has_history() && opens_small {
+            true => self.compress_opening(window.block(), output, settings),
+            false => self.compress_sequel(window, 0, output, settings, attached),
         }
-        let consumed = self.compress_sequel(rest, unmatched, output, settings, attached);
+    }
+
+    /// Compresses a block without history as a small one, as far as that goes.
+    #[inline(never)]
+    fn compress_opening(&mut self, block: Input, output: &mut Output, settings: Settings) -> Option<usize> {
+        // The chains stay empty. What follows enters these bytes as its history.
+        self.reset();
+        let reachable = settings.overflow.reachable(Window::without_history(block), output)?.block();
+        let effort = Effort::for_level(settings.level, settings.favor_decoding).for_small_block();
+        let (output_start, links) = (output.len(), &mut self.tables.links);
+        let (written, unmatched) =
+            match small::compress(reachable, output, settings.overflow, effort, links, &mut self.nodes) {
+                Outcome::Ended(consumed) => return consumed,
+                Outcome::Opened { written, unmatched } => (written, unmatched),
+            };
+        let consumed =
+            self.compress_sequel(Window::new(Input::EMPTY, block, written), unmatched, output, settings, None);
         if consumed.is_none() {
             output.truncate(output_start);
         }
@@ -196,7 +203,7 @@ impl Encoder {
     }
 
     /// As [`Self::compress`], with the stream's tables. The search leaves out the first `unmatched` bytes.
-    #[inline(always)]
+    #[inline(never)]
     fn compress_sequel(
         &mut self,
         window: Window,

@@ -51,6 +51,11 @@ pub(super) struct Parser<'a> {
 }
 
 impl Node {
+    #[inline(always)]
+    fn as_match(self) -> Match {
+        Match { start: self.start as usize, end: self.end as usize, offset: self.offset.into() }
+    }
+
     /// The cost of everything up to `at`, which is not before the end, with literals from there.
     #[inline(always)]
     fn cost_up_to(self, at: u32) -> u32 {
@@ -109,14 +114,18 @@ impl<'a> Parser<'a> {
         self.top + 2 * searches + 1 < self.capacity
     }
 
-    /// Where the search may end, given that it was `before` so far: soon, once the path and literals from
-    /// it up to `at` overflow an output to be cut, and otherwise nowhere.
+    /// The bytes that the path so far takes at least, with literals from it up to `at`.
+    #[inline(always)]
+    pub(super) fn size_up_to(&self, at: usize) -> usize {
+        let top = self.node(self.top);
+        (top.cost - top.cost / 4 * (self.match_cost - MATCH_COST)) as usize + at.saturating_sub(top.end as usize)
+    }
+
+    /// Where the search may end, given that it was `before` so far: soon, once the input up to `at` overflows
+    /// an output to be cut, and otherwise nowhere.
     #[inline(always)]
     pub(super) fn last_chance(&self, writer: &Writer, at: usize, before: usize) -> usize {
-        let top = self.node(self.top);
-        let bytes =
-            (top.cost - top.cost / 4 * (self.match_cost - MATCH_COST)) as usize + at.saturating_sub(top.end as usize);
-        let overflows = writer.anchor + bytes > writer.horizon().saturating_add(64);
+        let overflows = writer.anchor + self.size_up_to(at) > writer.horizon().saturating_add(64);
         if overflows { before.min(at + LAST_CHANCE) } else { usize::MAX }
     }
 
@@ -221,10 +230,16 @@ impl<'a> Parser<'a> {
         // SAFETY: the caller's promise is passed on.
         unsafe { self.write_path(isa, view, writer, last.link.into(), last.start)? };
         // SAFETY: the stack has just been emptied.
-        unsafe {
-            self.offer::<true>(Match { start: last.start as usize, end: last.end as usize, offset: last.offset.into() })
-        };
+        unsafe { self.offer_again(last) };
         Ok(())
+    }
+
+    /// # Safety
+    /// The stack has room.
+    #[inline(never)]
+    unsafe fn offer_again(&mut self, node: Node) {
+        // SAFETY: the caller's promise.
+        unsafe { self.offer::<true>(node.as_match()) }
     }
 
     /// # Safety
@@ -265,8 +280,7 @@ impl<'a> Parser<'a> {
                 let mut outcome = Ok(());
                 while next != ROOT && outcome.is_ok() {
                     let node = self.node(next);
-                    let mut found =
-                        Match { start: node.start as usize, end: node.end as usize, offset: node.offset.into() };
+                    let mut found = node.as_match();
                     if found.len() >= MAX_BACKWARD {
                         rarely();
                         // SAFETY: the match is in the view.

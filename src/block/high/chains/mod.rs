@@ -99,8 +99,8 @@ impl Three {
 
     /// For a rare loop, which the compiler would otherwise unroll.
     #[inline(always)]
-    pub(super) fn one_by_one(&self) -> impl Iterator<Item = usize> {
-        black_box(&self.0[..]).iter().copied()
+    pub(super) fn one_by_one(self) -> impl Iterator<Item = usize> {
+        black_box(self.0.into_iter())
     }
 
     /// `floor` stands in for each that is older.

@@ -25,6 +25,9 @@ const MAX_HASH_BITS: u32 = 15;
 const GROUP: usize = 16;
 /// As many keys as are hashed at a time. The last of them may lie in the padding.
 const HASHED: usize = 32;
+/// An opening ends early if so many bytes shrink by this factor: few outputs are small enough to fill up in it.
+const MIN_SAMPLE: usize = 1024;
+const HIGH_RATIO: usize = 4;
 const PADDED_LEN: usize = MAX_LEN + 2 * PADDING;
 
 #[repr(C)]
@@ -56,8 +59,8 @@ struct Search<'a> {
 pub(super) enum Outcome {
     /// To its end, with the result of [`Writer::write_block`].
     Ended(Option<usize>),
-    /// The output has sequences for so many bytes, and no match starts in so many after those.
-    Opened([usize; 2]),
+    /// The output has sequences for the `written` bytes, and no match starts in the `unmatched` after those.
+    Opened { written: usize, unmatched: usize },
 }
 
 /// Compresses a block of at most [`MAX_LEN`] bytes, or so much of a longer one.
@@ -87,7 +90,7 @@ pub(super) fn compress(
     // SAFETY: the writer is made for these.
     unsafe {
         if let Ok(Some(resume_at)) = outcome {
-            return Outcome::Opened([writer.commit(&view, output), resume_at - writer.anchor]);
+            return Outcome::Opened { written: writer.commit(&view, output), unmatched: resume_at - writer.anchor };
         }
         Outcome::Ended(writer.end_block(&view, outcome.map(drop)).then(|| writer.commit(&view, output)))
     }
@@ -138,6 +141,7 @@ impl<'a> Search<'a> {
         writer: &mut Writer,
     ) -> Result<Option<usize>, Full> {
         let copied = block.ending_at(PADDING + MAX_LEN);
+        let is_opening = copied.end() < block.end();
         let mut parser = Parser::new(nodes, &copied, self.effort.favors_decoding);
         let (mut at, mut last_chance) = (PADDING, usize::MAX);
         // SAFETY: only linked positions are searched, and their matches start in the block.
@@ -156,15 +160,19 @@ impl<'a> Search<'a> {
                 }
                 self.effort.advance(at - first);
                 last_chance = parser.last_chance(writer, at, last_chance);
+                if is_opening && at - writer.anchor > MIN_SAMPLE.max(HIGH_RATIO * parser.size_up_to(at)) {
+                    break;
+                }
                 if !parser.has_room(MAX_SEARCHES) {
                     parser.write_settled(isa, block, writer)?;
                 }
             }
-            if copied.end() < block.end() && at < last_chance {
-                // A match that reaches the end of the copy may go on beyond it, and is left to that search.
-                return match parser.start_of_match_past(self.stop) {
+            if is_opening && at < last_chance {
+                // The last match may go on beyond the copy, and is then left to that search.
+                let at = at.min(self.stop);
+                return match parser.start_of_match_past(at) {
                     Some(start) => parser.write_settled(isa, block, writer).map(|()| Some(start)),
-                    None => parser.write_all(isa, block, writer).map(|()| Some(self.stop)),
+                    None => parser.write_all(isa, block, writer).map(|()| Some(at)),
                 };
             }
             parser.write_all(isa, block, writer).map(|()| None)
@@ -174,7 +182,7 @@ impl<'a> Search<'a> {
     /// # Safety
     /// `end` is from `linked` to `stop`.
     #[inline(always)]
-    unsafe fn link_up_to(&mut self, isa: impl Isa, end: usize) {
+    unsafe fn link_up_to<I: Isa>(&mut self, isa: I, end: usize) {
         let (links, heads, mut first) = (self.index.links, self.heads, self.linked);
         // SAFETY: the padding has the last keys and room for their hashes, and a hash indexes the cleared heads.
         unsafe {
@@ -183,7 +191,7 @@ impl<'a> Search<'a> {
             }
             let link =
                 |at: usize, head: usize| *links.add(at) = heads.add((*links.add(at)).into()).replace(head as u16);
-            while first + GROUP <= end {
+            while I::IS_PRIMARY && first + GROUP <= end {
                 if all_equal(isa, links.add(first)) {
                     link(first, first + GROUP - 1);
                     (1..GROUP).for_each(|index| *links.add(first + index) = (first + index - 1) as u16);
