@@ -144,7 +144,7 @@ source_archive_builds_offline() {
     "$ROOT/build/scripts/dist" "$WORK/dist"
     tar -x -f "$WORK"/dist/*.tar.gz --strip-components 1
     [ -z "$(find vendor -name '*.c')" ] || fail "the archive has the source of a crate that only the tests use"
-    export CARGO_NET_OFFLINE=true CARGO_HOME=$WORK/empty CARGO_TARGET_DIR= MAKEFLAGS=
+    export CARGO_NET_OFFLINE=true CARGO_HOME=$WORK/empty CARGO_TARGET_DIR='' MAKEFLAGS=''
     make -s install prefix="$WORK/from-dist"
     "$CC" "${STRICT[@]}" -I"$WORK/from-dist/include" "$ROOT/ctests/consumer/consumer.c" -L"$WORK/from-dist/lib" -llz4
     LD_LIBRARY_PATH=$WORK/from-dist/lib ./a.out
