@@ -100,13 +100,11 @@ fn main() {
         mark_for_shadow_stacks();
     }
 
-    println!("cargo::rustc-check-cfg=cfg(vector_path, avx2_path)");
+    println!("cargo::rustc-check-cfg=cfg(vector_path)");
     let may_use_vectors = env::var_os("CARGO_FEATURE_PORTABLE").is_none()
         && target("ENDIAN") == "little"
         && target("POINTER_WIDTH") == "64";
-    match target("ARCH").as_str() {
-        "x86_64" if may_use_vectors => println!("cargo::rustc-cfg=vector_path\ncargo::rustc-cfg=avx2_path"),
-        "aarch64" if may_use_vectors => println!("cargo::rustc-cfg=vector_path"),
-        _ => {}
+    if may_use_vectors && matches!(target("ARCH").as_str(), "x86_64" | "aarch64") {
+        println!("cargo::rustc-cfg=vector_path");
     }
 }

@@ -21,8 +21,7 @@ build() {
     host=$(rustc -vV | sed -n 's/^host: //p')
     # What build.rs would say. It cannot run here, since it would get the coverage flags too.
     case ${FEATURES:-$host} in
-        x86_64-*) flags=(--cfg=vector_path --cfg=avx2_path) ;;
-        aarch64-*) flags=(--cfg=vector_path) ;;
+        x86_64-* | aarch64-*) flags=(--cfg=vector_path) ;;
     esac
     [ "${LZ4_INTERFACE:-}" != 1.11 ] || flags+=(--cfg=interface_1_11)
     if [ "$1" = lines ]; then

@@ -3,8 +3,8 @@
 use core::arch::x86_64::*;
 use core::ffi::CStr;
 
-use super::hash::HEAD_FACTOR;
-use super::stripes::{self, Lanes, Stripe, WORD_FACTOR, mix_product};
+use super::hash::FACTOR;
+use super::stripes::{self, LANE_FACTOR, Lanes, Stripe, WORD_FACTOR, mix_product};
 use super::{Isa, KeyHash, cpuid};
 
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ impl Vector {
 
 impl Isa for Vector {
     const NAME: &'static CStr = c"avx2";
-    const HAS_AVX2: bool = true;
+    type Register = __m128i;
 
     #[inline(always)]
     fn compile<R>(self, work: impl FnOnce() -> R) -> R {
@@ -57,12 +57,46 @@ impl Isa for Vector {
     }
 
     #[inline(always)]
-    unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
-        // SAFETY: `self` proves AVX2. The last load starts at byte 5, and so ends at byte 37.
+    unsafe fn hash_32(self, hash: KeyHash, keys: *const u8, hashes: *mut u16) {
+        // SAFETY: `self` proves AVX2. The last load starts at byte 3, and so ends at byte 35.
         unsafe {
             let (front, back) = (hash_pairs(hash, keys), hash_pairs(hash, keys.add(2)));
             _mm256_storeu2_m128i(hashes.add(16).cast(), hashes.cast(), _mm256_unpacklo_epi32(front, back));
             _mm256_storeu2_m128i(hashes.add(24).cast(), hashes.add(8).cast(), _mm256_unpackhi_epi32(front, back));
+        }
+    }
+
+    #[inline(always)]
+    fn shuffle(self, bytes: __m128i, places: __m128i) -> __m128i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm_shuffle_epi8(bytes, places) }
+    }
+
+    #[inline(always)]
+    unsafe fn slide(self, front: __m128i, back: __m128i, count: usize) -> __m128i {
+        /// The places of 16 bytes, between those that give zeros.
+        static PLACES: [u8; 48] = {
+            let (mut places, mut place) = ([0x80; 48], 0);
+            while place < 16 {
+                places[16 + place] = place as u8;
+                place += 1;
+            }
+            places
+        };
+        // SAFETY: `self` proves AVX2, and both loads lie in the table.
+        unsafe {
+            let places = PLACES.as_ptr().add(count);
+            _mm_or_si128(self.shuffle(front, self.load_16(places.add(16))), self.shuffle(back, self.load_16(places)))
+        }
+    }
+
+    #[inline(always)]
+    fn mix_stripe(self, lanes: __m128i, stripe: __m128i) -> __m128i {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let sum = _mm_add_epi32(lanes, _mm_mullo_epi32(stripe, _mm_set1_epi32(WORD_FACTOR as i32)));
+            let rotated = _mm_or_si128(_mm_slli_epi32::<13>(sum), _mm_srli_epi32::<{ 32 - 13 }>(sum));
+            _mm_mullo_epi32(rotated, _mm_set1_epi32(LANE_FACTOR as i32))
         }
     }
 
@@ -102,20 +136,12 @@ unsafe fn load(at: *const u8) -> __m256i {
 
 /// The hashes of the keys at positions 0, 1, 4, 5, … 29.
 #[inline(always)]
-unsafe fn hash_pairs<const TAIL: bool>(hash: KeyHash<TAIL>, keys: *const u8) -> __m256i {
-    // SAFETY: the caller vouches for AVX2 and for 35 bytes.
+unsafe fn hash_pairs(hash: KeyHash, keys: *const u8) -> __m256i {
+    // SAFETY: the caller vouches for AVX2 and for 33 bytes.
     unsafe {
-        let factor = _mm256_set1_epi32(HEAD_FACTOR as i32);
-        let (mut even, mut odd) =
-            (_mm256_mullo_epi32(load(keys), factor), _mm256_mullo_epi32(load(keys.add(1)), factor));
-        if TAIL {
-            let tails = keys.add(hash.tail_place());
-            (even, odd) = (_mm256_add_epi32(even, load(tails)), _mm256_add_epi32(odd, load(tails.add(1))));
-        }
-        let mut tops = _mm256_blend_epi16::<0xAA>(_mm256_srli_epi32::<16>(even), odd);
-        if TAIL {
-            tops = _mm256_sll_epi16(tops, _mm_cvtsi32_si128(hash.skipped_bits() as i32));
-        }
-        _mm256_srl_epi16(tops, _mm_cvtsi32_si128(hash.word_shift() as i32))
+        let factor = _mm256_set1_epi32(FACTOR as i32);
+        let (even, odd) = (_mm256_mullo_epi32(load(keys), factor), _mm256_mullo_epi32(load(keys.add(1)), factor));
+        let tops = _mm256_blend_epi16::<0xAA>(_mm256_srli_epi32::<16>(even), odd);
+        _mm256_srl_epi16(tops, _mm_cvtsi32_si128(hash.shift as i32))
     }
 }

@@ -10,12 +10,19 @@ use super::stripes::{self, Lanes, Stripe};
 /// A value proves that the CPU has the instructions that its type uses.
 pub(crate) trait Isa: Copy {
     const NAME: &'static CStr;
-    /// Whether the loops in x86-64 assembly may run.
-    const HAS_AVX2: bool = false;
+    /// Whether a [`Self::Register`] is one, so that the routines on it are worth using.
+    const HAS_SHUFFLE: bool = true;
+    /// 16 bytes.
+    type Register: Copy;
 
     /// Whether the loops get all their special versions. Beside a vector path the portable one runs on few
     /// CPUs, and those would be mostly weight.
     const IS_PRIMARY: bool = true;
+
+    #[inline(always)]
+    fn is_primary(self) -> bool {
+        Self::IS_PRIMARY
+    }
 
     /// Runs `work` as a function of its own, compiled with this set's instructions.
     ///
@@ -52,7 +59,35 @@ pub(crate) trait Isa: Copy {
     ///
     /// # Safety
     /// `31 + KEY_READS` bytes are readable at `keys`, and 32 values writable at `hashes`.
-    unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16);
+    unsafe fn hash_32(self, hash: KeyHash, keys: *const u8, hashes: *mut u16);
+
+    /// # Safety
+    /// 16 initialised bytes are at `from`.
+    #[inline(always)]
+    unsafe fn load_16(self, from: *const u8) -> Self::Register {
+        // SAFETY: the caller's promise, and any bytes are a register.
+        unsafe { from.cast::<Self::Register>().read_unaligned() }
+    }
+
+    /// # Safety
+    /// 16 bytes are writable at `to`.
+    #[inline(always)]
+    unsafe fn store_16(self, to: *mut u8, bytes: Self::Register) {
+        // SAFETY: the caller's promise.
+        unsafe { to.cast::<Self::Register>().write_unaligned(bytes) }
+    }
+
+    /// The bytes that `places` names, each below 16.
+    fn shuffle(self, bytes: Self::Register, places: Self::Register) -> Self::Register;
+
+    /// The last bytes of `front`, and then the first `count` of `back`.
+    ///
+    /// # Safety
+    /// `count` is at most 16.
+    unsafe fn slide(self, front: Self::Register, back: Self::Register, count: usize) -> Self::Register;
+
+    /// Takes one stripe into [`Lanes`] that are in a register.
+    fn mix_stripe(self, lanes: Self::Register, stripe: Self::Register) -> Self::Register;
 
     /// Takes stripes into the lanes of XXH32.
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Small types whose invariants make the hot loops sound.
 
 mod cpu;
-#[cfg(avx2_path)]
+#[cfg(all(vector_path, target_arch = "x86_64"))]
 mod cpuid;
 mod hash;
 pub(crate) mod period;
@@ -42,16 +42,37 @@ pub(crate) fn keep_rolled() {
     core::hint::black_box(());
 }
 
-/// The same value, in a register, and without the compiler knowing that it is the same. So it is computed before
-/// this point, and is not derived from other values after it.
+/// Keeps the compiler from turning the branch with this call into arithmetic, which the other side would pay for.
+#[inline(always)]
+pub(crate) fn keep_apart() {
+    core::hint::black_box(());
+}
+
+/// Makes the compiler forget what it knows of a register's value, without an instruction.
+macro_rules! forget {
+    ($value:ident) => {
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        let mut $value = $value;
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        // SAFETY: there is no instruction.
+        unsafe {
+            core::arch::asm!("/* {0} */", inout(reg) $value, options(pure, nomem, nostack, preserves_flags));
+        }
+    };
+}
+
+/// The same value, which the compiler can neither derive from others nor fold into what follows. That keeps a
+/// loop's arithmetic as it is written, where a rearranged one would have more latency or need more registers.
 #[inline(always)]
 pub(crate) fn opaque(value: usize) -> usize {
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    let mut value = value;
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    // SAFETY: there is no instruction.
-    unsafe {
-        core::arch::asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
-    }
+    forget!(value);
     value
+}
+
+/// The same for an address.
+#[inline(always)]
+#[allow(clippy::pointers_in_nomem_asm_block, reason = "it is only passed through")]
+pub(crate) fn opaque_address(address: *const u8) -> *const u8 {
+    forget!(address);
+    address
 }

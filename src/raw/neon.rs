@@ -3,7 +3,8 @@
 use core::arch::aarch64::*;
 use core::ffi::CStr;
 
-use super::hash::HEAD_FACTOR;
+use super::hash::FACTOR;
+use super::stripes::{LANE_FACTOR, WORD_FACTOR};
 use super::{Isa, KeyHash};
 
 #[derive(Clone, Copy)]
@@ -18,6 +19,7 @@ impl Vector {
 
 impl Isa for Vector {
     const NAME: &'static CStr = c"neon";
+    type Register = uint8x16_t;
 
     #[inline(never)]
     fn compile<R>(self, work: impl FnOnce() -> R) -> R {
@@ -48,9 +50,33 @@ impl Isa for Vector {
     }
 
     #[inline(always)]
-    unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
+    fn shuffle(self, bytes: uint8x16_t, places: uint8x16_t) -> uint8x16_t {
+        // SAFETY: `self` proves NEON.
+        unsafe { vqtbl1q_u8(bytes, places) }
+    }
+
+    #[inline(always)]
+    unsafe fn slide(self, front: uint8x16_t, back: uint8x16_t, count: usize) -> uint8x16_t {
+        // SAFETY: `self` proves NEON, and the array has 16 bytes.
+        unsafe {
+            let places = self.load_16(core::array::from_fn::<u8, 16, _>(|place| place as u8).as_ptr());
+            vqtbl2q_u8(uint8x16x2_t(front, back), vaddq_u8(places, vdupq_n_u8(count as u8)))
+        }
+    }
+
+    #[inline(always)]
+    fn mix_stripe(self, lanes: uint8x16_t, stripe: uint8x16_t) -> uint8x16_t {
+        // SAFETY: `self` proves NEON.
+        unsafe {
+            let sum = vmlaq_n_u32(vreinterpretq_u32_u8(lanes), vreinterpretq_u32_u8(stripe), WORD_FACTOR);
+            vreinterpretq_u8_u32(vmulq_n_u32(vsriq_n_u32::<{ 32 - 13 }>(vshlq_n_u32::<13>(sum), sum), LANE_FACTOR))
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn hash_32(self, hash: KeyHash, keys: *const u8, hashes: *mut u16) {
         for first in [0, 16] {
-            // SAFETY: the last load starts at byte 21 at most, and so ends at byte 37.
+            // SAFETY: the last load starts at byte 19, and so ends at byte 35.
             unsafe {
                 let (front, back) = (hash_pairs(hash, keys.add(first)), hash_pairs(hash, keys.add(first + 2)));
                 vst1q_u16(hashes.add(first), vreinterpretq_u16_u32(vzip1q_u32(front, back)));
@@ -74,18 +100,12 @@ unsafe fn differing_32(a: *const u8, b: *const u8) -> u64 {
 
 /// The hashes of the keys at positions 0, 1, 4, 5, … 13.
 #[inline(always)]
-unsafe fn hash_pairs<const TAIL: bool>(hash: KeyHash<TAIL>, keys: *const u8) -> uint32x4_t {
-    // SAFETY: the caller vouches for 19 bytes.
+unsafe fn hash_pairs(hash: KeyHash, keys: *const u8) -> uint32x4_t {
+    // SAFETY: the caller vouches for 17 bytes.
     unsafe {
-        let words = |place: usize| vreinterpretq_u32_u8(vld1q_u8(keys.add(place)));
-        let sums = |first: usize| {
-            let tails = if TAIL { words(first + hash.tail_place()) } else { vdupq_n_u32(0) };
-            vreinterpretq_u16_u32(vmlaq_n_u32(tails, words(first), HEAD_FACTOR))
-        };
-        let mut tops = vtrn2q_u16(sums(0), sums(1));
-        if TAIL {
-            tops = vshlq_u16(tops, vdupq_n_s16(hash.skipped_bits() as i16));
-        }
-        vreinterpretq_u32_u16(vshlq_u16(tops, vdupq_n_s16(-(hash.word_shift() as i16))))
+        let products =
+            |first: usize| vreinterpretq_u16_u32(vmulq_n_u32(vreinterpretq_u32_u8(vld1q_u8(keys.add(first))), FACTOR));
+        let tops = vtrn2q_u16(products(0), products(1));
+        vreinterpretq_u32_u16(vshlq_u16(tops, vdupq_n_s16(-(hash.shift as i16))))
     }
 }

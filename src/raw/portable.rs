@@ -6,7 +6,7 @@ use core::ffi::CStr;
 use super::scalar as baseline;
 #[cfg(target_arch = "x86_64")]
 use super::sse2 as baseline;
-use super::{Isa, KeyHash};
+use super::{Isa, KeyHash, stripes};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
@@ -14,6 +14,8 @@ pub(crate) struct Portable;
 impl Isa for Portable {
     const NAME: &'static CStr = c"portable";
     const IS_PRIMARY: bool = !cfg!(vector_path);
+    const HAS_SHUFFLE: bool = false;
+    type Register = [u8; 16];
 
     #[inline(never)]
     fn compile<R>(self, work: impl FnOnce() -> R) -> R {
@@ -38,8 +40,22 @@ impl Isa for Portable {
         unsafe { u64::from(baseline::equal_bits(a, b)) | u64::from(baseline::equal_bits(a.add(32), b.add(32))) << 32 }
     }
 
+    fn shuffle(self, bytes: [u8; 16], places: [u8; 16]) -> [u8; 16] {
+        places.map(|place| bytes[usize::from(place)])
+    }
+
+    unsafe fn slide(self, front: [u8; 16], back: [u8; 16], count: usize) -> [u8; 16] {
+        core::array::from_fn(|place| [front, back].as_flattened()[count + place])
+    }
+
+    fn mix_stripe(self, lanes: [u8; 16], stripe: [u8; 16]) -> [u8; 16] {
+        let words = core::array::from_fn(|lane| u32::from_ne_bytes(lanes.as_chunks().0[lane]));
+        let mixed = stripes::mix(words, &[stripe]).map(u32::to_ne_bytes);
+        core::array::from_fn(|place| mixed.as_flattened()[place])
+    }
+
     #[inline(always)]
-    unsafe fn hash_32<const TAIL: bool>(self, hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
+    unsafe fn hash_32(self, hash: KeyHash, keys: *const u8, hashes: *mut u16) {
         // SAFETY: the caller's promise is passed on.
         unsafe { baseline::hash_32(hash, keys, hashes) }
     }

@@ -3,7 +3,7 @@
 use core::hint::black_box;
 
 use super::KeyHash;
-use super::hash::HEAD_FACTOR;
+use super::hash::FACTOR;
 use super::word::{equal_back, equal_front, load64};
 
 /// A bit for each of 32 bytes, which is set where the two are equal.
@@ -51,29 +51,23 @@ pub(super) unsafe fn equal_back_32(a: *const u8, b: *const u8) -> usize {
 /// Keys that are two bytes apart have their words side by side. So the even and the odd positions
 /// are hashed as two arrays, which the compiler vectorises with what the baseline CPU has.
 #[inline(never)]
-pub(super) unsafe fn hash_32<const TAIL: bool>(hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
+pub(super) unsafe fn hash_32(hash: KeyHash, keys: *const u8, hashes: *mut u16) {
     // A compiler that sees the loads overlap puts slow shuffles in their place.
     let one = black_box(1);
-    let (low, high) = (HEAD_FACTOR as u16, (HEAD_FACTOR >> 16) as u16);
+    let (low, high) = (FACTOR as u16, (FACTOR >> 16) as u16);
     let every_other = |first: usize| {
         // SAFETY: these are words of the 32 keys that the caller vouches for.
         let words = |place: usize| unsafe { keys.add(first + one * place).cast::<[u16; 16]>().read_unaligned() };
-        let [a, b, c, d] = [0, 2, hash.tail_place(), hash.tail_place() + 2].map(words);
-        // The top half of the 32-bit sum, from its 16-bit terms.
+        let [a, b] = [0, 2].map(words);
+        // The top half of the 32-bit product, from its 16-bit terms.
         core::array::from_fn::<u16, 16, _>(|at| {
-            let [a, b, c, d] = [a[at], b[at], c[at], d[at]].map(u16::from_le);
+            let [a, b] = [a[at], b[at]].map(u16::from_le);
             let upper = ((u32::from(a) * u32::from(low)) >> 16) as u16;
-            let top = upper.wrapping_add(a.wrapping_mul(high)).wrapping_add(b.wrapping_mul(low));
-            if TAIL {
-                top.wrapping_add(d).wrapping_add(u16::from(a.wrapping_mul(low) > !c)) << hash.skipped_bits()
-            } else {
-                top
-            }
+            upper.wrapping_add(a.wrapping_mul(high)).wrapping_add(b.wrapping_mul(low))
         })
     };
     let (even, odd) = (every_other(0), every_other(1));
-    let pairs: [[u16; 2]; 16] =
-        core::array::from_fn(|at| [even[at] >> hash.word_shift(), odd[at] >> hash.word_shift()]);
+    let pairs: [[u16; 2]; 16] = core::array::from_fn(|at| [even[at] >> hash.shift, odd[at] >> hash.shift]);
     // SAFETY: the caller vouches for room for 32 values.
     unsafe { hashes.cast::<[[u16; 2]; 16]>().write(pairs) }
 }

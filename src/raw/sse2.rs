@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::KeyHash;
-use super::hash::HEAD_FACTOR;
+use super::hash::FACTOR;
 
 /// A bit for each of 32 bytes, which is set where the two are equal.
 #[inline(always)]
@@ -27,30 +27,20 @@ pub(super) unsafe fn equal_back_32(a: *const u8, b: *const u8) -> usize {
     unsafe { equal_bits(a.sub(32), b.sub(32)) }.leading_ones() as usize
 }
 
-/// SSE2 multiplies 16-bit words, so this puts the top half of each sum together from those, for the even and the odd positions.
+/// SSE2 multiplies 16-bit words, so this puts the top half of each product together from those, for the even and the odd positions.
 #[inline(always)]
-pub(super) unsafe fn hash_32<const TAIL: bool>(hash: KeyHash<TAIL>, keys: *const u8, hashes: *mut u16) {
-    // SAFETY: the last load starts at byte 21 at most, and so ends at byte 37.
+pub(super) unsafe fn hash_32(hash: KeyHash, keys: *const u8, hashes: *mut u16) {
+    // SAFETY: the last load starts at byte 19, and so ends at byte 35.
     unsafe {
         let load = |place: usize| _mm_loadu_si128(keys.add(place).cast());
-        let (low, high) = (_mm_set1_epi16(HEAD_FACTOR as i16), _mm_set1_epi16((HEAD_FACTOR >> 16) as i16));
+        let (low, high) = (_mm_set1_epi16(FACTOR as i16), _mm_set1_epi16((FACTOR >> 16) as i16));
         let every_other = |first: usize| {
             let a = load(first);
-            let mut top = _mm_add_epi16(
+            let top = _mm_add_epi16(
                 _mm_add_epi16(_mm_mulhi_epu16(a, low), _mm_mullo_epi16(a, high)),
                 _mm_mullo_epi16(load(first + 2), low),
             );
-            if TAIL {
-                let (product, tail) = (_mm_mullo_epi16(a, low), load(first + hash.tail_place()));
-                // All ones unless the lower halves carry.
-                let no_carry = _mm_cmpeq_epi16(_mm_adds_epu16(product, tail), _mm_add_epi16(product, tail));
-                top = _mm_add_epi16(
-                    _mm_add_epi16(top, load(first + hash.tail_place() + 2)),
-                    _mm_add_epi16(no_carry, _mm_set1_epi16(1)),
-                );
-                top = _mm_sll_epi16(top, _mm_cvtsi32_si128(hash.skipped_bits() as i32));
-            }
-            _mm_srl_epi16(top, _mm_cvtsi32_si128(hash.word_shift() as i32))
+            _mm_srl_epi16(top, _mm_cvtsi32_si128(hash.shift as i32))
         };
         for first in [0, 16] {
             let (even, odd) = (every_other(first), every_other(first + 1));
@@ -73,6 +63,7 @@ fn agrees_with_the_scalar_comparisons() {
                 let next = [first, second, 32].into_iter().find(|&at| at >= skipped).unwrap();
                 assert_eq!([equal_from(a, b, skipped), scalar::equal_from(a, b, skipped)], [next - skipped; 2]);
             }
+            assert_eq!(equal_bits(a, b), scalar::equal_bits(a, b));
             assert_eq!(equal_back_32(a.add(32), b.add(32)), scalar::equal_back_32(a.add(32), b.add(32)));
         }
     }
@@ -81,8 +72,7 @@ fn agrees_with_the_scalar_comparisons() {
 #[test]
 fn both_hash_as_one_key_at_a_time_does() {
     let keys: [u8; 1 << 10] = core::array::from_fn(|at| ((at * at * 0x9E37) >> 7) as u8);
-    for (key_len, bits) in [(5, 9), (5, 13), (6, 13), (6, 16)] {
-        let hash = KeyHash::<true>::new(key_len, bits);
+    for hash in [9, 13, 16].map(KeyHash::new) {
         for keys in keys.windows(39).map(<[u8]>::as_ptr) {
             let (mut vector, mut scalar) = ([0; 32], [0; 32]);
             // SAFETY: there are 32 keys, and room for their hashes.

@@ -8,10 +8,11 @@ pub(crate) type Lanes = [u32; 4];
 
 /// What each word is multiplied by before it meets its lane.
 pub(super) const WORD_FACTOR: u32 = PRIMES[1];
+pub(super) const LANE_FACTOR: u32 = PRIMES[0];
 
 #[inline(always)]
 pub(super) fn mix_product(lane: u32, product: u32) -> u32 {
-    lane.wrapping_add(product).rotate_left(13).wrapping_mul(PRIMES[0])
+    lane.wrapping_add(product).rotate_left(13).wrapping_mul(LANE_FACTOR)
 }
 
 /// Not inlined, so that it is never compiled with vectors: their multiplication has the longer latency.

@@ -1,8 +1,9 @@
-//! What the C interface cannot show: stores just past a buffer on the library's own stack.
+//! What the C interface cannot show: stores just past a buffer on the library's own stack, and portable twins
+//! that no loop runs.
 
 use super::{Isa, KEY_READS, KeyHash, Portable, with_isa};
 
-fn hashes_exactly<const TAIL: bool>(isa: impl Isa, hash: KeyHash<TAIL>) {
+fn hashes_exactly(isa: impl Isa, hash: KeyHash) {
     const UNTOUCHED: u16 = u16::MAX;
     let keys: [u8; 200 + KEY_READS] = core::array::from_fn(|index| (index * index + index / 3) as u8);
     for count in 0..130 {
@@ -19,10 +20,27 @@ fn hashes_exactly<const TAIL: bool>(isa: impl Isa, hash: KeyHash<TAIL>) {
 
 #[test]
 fn many_hashes_are_the_single_ones_and_no_more() {
-    fn each_key(isa: impl Isa) {
-        hashes_exactly(isa, KeyHash::<false>::new(4, 15));
-        (5..=6).for_each(|key_len| hashes_exactly(isa, KeyHash::<true>::new(key_len, 13)));
+    hashes_exactly(Portable, KeyHash::new(15));
+    with_isa!(|isa| hashes_exactly(isa, KeyHash::new(15)));
+}
+
+/// The results of each routine on a register.
+fn register_routines(isa: impl Isa, count: usize) -> [[u8; 16]; 3] {
+    let bytes: [u8; 32] = core::array::from_fn(|index| (index * 37 + count) as u8);
+    let places: [u8; 16] = core::array::from_fn(|index| ((index * 7 + count) % 16) as u8);
+    let mut results = [[0; 16]; 3];
+    // SAFETY: each load and store lies in its array.
+    unsafe {
+        let [front, back, places] = [&bytes[..], &bytes[16..], &places].map(|part| isa.load_16(part.as_ptr()));
+        let registers = [isa.shuffle(front, places), isa.slide(front, back, count), isa.mix_stripe(front, back)];
+        results.iter_mut().zip(registers).for_each(|(result, register)| isa.store_16(result.as_mut_ptr(), register));
     }
-    each_key(Portable);
-    with_isa!(|isa| each_key(isa));
+    results
+}
+
+#[test]
+fn the_routines_on_a_register_agree_with_their_portable_twins() {
+    for count in 0..=16 {
+        assert_eq!(with_isa!(|isa| register_routines(isa, count)), register_routines(Portable, count));
+    }
 }

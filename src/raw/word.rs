@@ -5,12 +5,6 @@
 use core::mem::MaybeUninit;
 use core::ptr;
 
-use super::{Isa, with_isa};
-
-/// For these lengths glibc uses the string instruction, which starts too slowly for them.
-const MEDIUM_FROM: usize = 2112;
-const MEDIUM_UNTIL: usize = 64 << 10;
-
 /// 16 bytes that the compiler keeps in a register, as it does not an array.
 #[cfg(target_arch = "x86_64")]
 type Register = core::arch::x86_64::__m128i;
@@ -82,7 +76,7 @@ pub(crate) unsafe fn copy_exact(from: *const u8, to: *mut u8, len: usize) {
     // SAFETY: the caller vouches for `len` bytes at each end.
     unsafe {
         if len >= 16 {
-            if len <= 64 { four_pieces::<Register>(from, to, len) } else { copy_long(from, to, len) }
+            if len <= 64 { four_pieces::<Register>(from, to, len) } else { ptr::copy(from, to, len) }
         } else if len >= 4 {
             four_pieces::<u32>(from, to, len);
         } else if len > 0 {
@@ -106,37 +100,6 @@ unsafe fn four_pieces<P>(from: *const u8, to: *mut u8, len: usize) {
         write(last - second, c);
         write(last, d);
     }
-}
-
-/// For more than 64 bytes.
-#[inline(always)]
-unsafe fn copy_long(from: *const u8, to: *mut u8, len: usize) {
-    // SAFETY: the caller vouches for `len` bytes at each end.
-    unsafe {
-        match len {
-            MEDIUM_FROM..MEDIUM_UNTIL if from.addr().abs_diff(to.addr()) >= len => copy_medium(from, to, len),
-            _ => ptr::copy(from, to, len),
-        }
-    }
-}
-
-/// For ranges that are apart and at least 64 bytes long.
-#[inline(never)]
-unsafe fn copy_medium(from: *const u8, to: *mut u8, len: usize) {
-    with_isa!(|isa| isa.compile(
-        #[inline(always)]
-        // SAFETY: every copy lies inside the `len` bytes.
-        move || unsafe {
-            copy::<32>(from, to);
-            let mut done = 32 - to.addr() % 32;
-            while done + 64 < len {
-                copy::<32>(from.add(done), to.add(done));
-                copy::<32>(from.add(done + 32), to.add(done + 32));
-                done += 64;
-            }
-            copy::<64>(from.add(len - 64), to.add(len - 64));
-        }
-    ))
 }
 
 /// How many bytes two little-endian words share at their front, given their XOR.

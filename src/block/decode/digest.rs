@@ -8,9 +8,7 @@
 use crate::raw::stripes::Lanes;
 
 /// A stripe that is nearer to the end of the output than this may still be on its way to the cache.
-#[cfg(avx2_path)]
 pub(super) const LEAST_LAG: usize = 64;
-#[cfg(avx2_path)]
 pub(super) const WORTH_HASHING: usize = 1 << 10;
 
 /// The lanes of XXH32, and the first byte of the output that they have not had.

@@ -2,8 +2,8 @@
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
-use super::tight::INPUT_AFTER_LITERALS;
-use super::{Cursor, Extent, Fault};
+use super::cursor::{Cursor, Extent, Fault};
+use super::lane::INPUT_AFTER_LITERALS;
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH};
 use crate::raw::word::{copy_exact, load64};
 

@@ -4,127 +4,117 @@
 //! 5 of output after any match. The copies here overshoot by no more than that, so the one test for
 //! the last sequence is all the margin they need. Their pieces are pulled back to the end of what
 //! they copy, and not branched over: in a short block, time goes by mispredicted branches.
+//!
+//! The variants with `VECTORS` spend more setup on long lengths.
 
-use super::lane::Lane;
-use super::{Cursor, Extent};
-use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, SHORT_MATCH};
+use super::lane::{Lane, is_past};
+use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH};
 use crate::raw::period::repeat;
-use crate::raw::word::{copy, copy_exact, load16, read, write};
-use crate::raw::{keep_rolled, rarely};
+use crate::raw::word::{copy, equal_front, load16, load64, read, write};
+use crate::raw::{opaque, opaque_address, rarely};
 
-/// An offset, a token and the last literals.
-pub(super) const INPUT_AFTER_LITERALS: usize = 2 + 1 + LAST_LITERALS;
 /// What the copy of a match reads and writes beyond it.
 const MATCH_OVERSHOOT: usize = 8 - MIN_MATCH;
 /// Longer lengths are left to the exact step, which reads them faster, and whose copies are the C library's.
-const LONGEST_LITERALS: usize = 1 << 10;
-pub(super) const LONGEST_LAST: usize = 6 << 10;
+const LONGEST_LITERALS: usize = 6 << 10;
 const LONGEST_MATCH: usize = 16 << 10;
-
-/// Why the tight step has not taken a sequence.
-pub(super) enum Stop {
-    /// Its literals come too near a limit for a match to follow. They may be the last.
-    Literals {
-        start: *const u8,
-        len: usize,
-    },
-    Unusual,
-}
+/// A short block that has a longer one is left to the loop with vectors.
+const LONGEST_WITHOUT_VECTORS: usize = 600;
 
 impl Lane {
-    /// Decodes one sequence and returns the lengths of its literals and its match, or leaves the lane where it is.
+    /// Decodes sequences up to one that is unusual, or too near a limit for a match to follow its literals. The
+    /// loop is given no structure that it needs, so that all is in registers.
     #[inline(always)]
-    pub(super) fn tight_sequence<const EXTERNAL: bool>(&mut self) -> Result<(usize, usize), Stop> {
+    pub(super) fn short_block<const EXTERNAL: bool>(&mut self) {
+        #[inline(never)]
+        fn run<const EXTERNAL: bool>(
+            at: *const u8,
+            last_fields: *const u8,
+            to: *mut u8,
+            last_match: *mut u8,
+            floor: *mut u8,
+            &(external_end, external_len): &(*const u8, usize),
+        ) -> (*const u8, *mut u8) {
+            let mut lane = Lane { at, last_fields, to, last_match, floor, external_end, external_len };
+            let mut token = lane.token();
+            while let Some(next) = lane.tight_sequence::<EXTERNAL, false>(token) {
+                token = next;
+            }
+            (lane.at, lane.to)
+        }
+        let Self { at, last_fields, to, last_match, floor, external_end, external_len } = *self;
+        (self.at, self.to) = run::<EXTERNAL>(at, last_fields, to, last_match, floor, &(external_end, external_len));
+    }
+
+    /// Decodes the sequence of `token`, which is the lane's, and returns the next token. Or else it leaves the lane where it is.
+    #[inline(always)]
+    pub(super) fn tight_sequence<const EXTERNAL: bool, const VECTORS: bool>(&mut self, token: usize) -> Option<usize> {
         // SAFETY: the lane vouches for the token and one byte more. Further length bytes are checked,
         // and the copies stay within the margins that are.
         unsafe {
-            let token = self.token();
-            let (literal_len, literals);
-            if token >> 4 < EXTENDED {
-                (literal_len, literals) = (token >> 4, self.at.add(1));
+            let (literal_len, fields, mut next_token);
+            if token < EXTENDED << 4 {
+                literal_len = token >> 4;
+                let literals = self.at.add(1);
                 self.check_literals(literals, literal_len)?;
+                // From this address the load takes two cycles less, and everything waits for it.
+                next_token = usize::from(*opaque_address(self.at.add(3)).add(literal_len));
                 copy::<8>(literals, self.to);
                 copy::<8>(literals.add(literal_len & 8), self.to.add(literal_len & 8));
+                fields = literals.add(literal_len);
             } else {
                 rarely();
-                (literal_len, literals) =
-                    extended(self.at.add(1), self.last_fields, LONGEST_LITERALS).ok_or(Stop::Unusual)?;
+                let literals;
+                (literal_len, literals) = extended(self.at.add(1), self.last_fields, LONGEST_LITERALS)?;
                 self.check_literals(literals, literal_len)?;
-                copy_pieces(literals, self.to, literal_len - 8);
+                fields = literals.add(literal_len);
+                next_token = usize::from(*fields.add(2));
+                copy_pieces::<VECTORS>(literals, self.to, literal_len - 8);
             }
 
-            let (to, fields) = (self.to.add(literal_len), literals.add(literal_len));
-            let offset = usize::from(load16(fields));
-            let (extra, next) = match token & 15 {
-                EXTENDED => {
+            let (to, offset) = (self.to.add(literal_len), usize::from(load16(fields)));
+            let (mut len, mut next) = ((token & 15) + MIN_MATCH, fields.add(2));
+            if token & 15 == EXTENDED {
+                rarely();
+                (len, next) = extended(
+                    next,
+                    self.last_fields.add(2),
+                    if VECTORS { LONGEST_MATCH } else { LONGEST_WITHOUT_VECTORS },
+                )?;
+                (len, next_token) = (len + MIN_MATCH, usize::from(*next));
+                long_or_periodic_match::<VECTORS>(self.checked_source::<EXTERNAL>(to, offset, len)?, to, offset, len)?;
+            } else {
+                let from = self.checked_source::<EXTERNAL>(to, offset, len)?;
+                if len <= offset {
+                    // A load that came after one of these stores might have to wait for it.
+                    let last = token & 15;
+                    let pieces = [read::<8>(from), read(from.add(last & 8)), read(from.add(last))];
+                    write(to, pieces[0]);
+                    write(to.add(last & 8), pieces[1]);
+                    write(to.add(last), pieces[2]);
+                } else {
                     rarely();
-                    extended(fields.add(2), self.last_fields.add(2), LONGEST_MATCH).ok_or(Stop::Unusual)?
+                    long_or_periodic_match::<VECTORS>(from, to, offset, len)?;
                 }
-                extra => (extra, fields.add(2)),
-            };
-            let len = extra + MIN_MATCH;
-            if is_past(to, len, self.last_match.addr() + (LAST_MATCH_MARGIN - LAST_LITERALS)) {
-                return Err(Stop::Unusual);
             }
-            let from = self.match_source::<EXTERNAL>(to, offset, len + MATCH_OVERSHOOT).ok_or(Stop::Unusual)?;
-            copy_match(from, to, offset, len).ok_or(Stop::Unusual)?;
             (self.at, self.to) = (next, to.add(len));
-            Ok((literal_len, len))
+            Some(opaque(next_token))
         }
     }
 
     #[inline(always)]
-    fn check_literals(&self, start: *const u8, len: usize) -> Result<(), Stop> {
-        match is_past(start, len, self.last_fields.addr()) || is_past(self.to, len, self.last_match.addr()) {
-            true => Err(Stop::Literals { start, len }),
-            false => Ok(()),
-        }
+    fn check_literals(&self, start: *const u8, len: usize) -> Option<()> {
+        (!is_past(start, len, self.last_fields.addr()) && !is_past(self.to, len, self.last_match.addr())).then_some(())
     }
-}
 
-impl Cursor<'_> {
-    /// Decodes the rest of the block if that is literals and nothing else, as the whole of most short messages is.
+    /// The source of the match for `to`, if both ends have room for it and what its copy overshoots.
     #[inline(always)]
-    pub(super) fn only_literals(&mut self) -> Option<()> {
-        // SAFETY: the token and each length byte are checked to be in the input.
-        unsafe {
-            let last = self.at.add(self.unread().checked_sub(2)? + 1);
-            let (len, literals) = match usize::from(*self.at) >> 4 {
-                EXTENDED => extended(self.at.add(1), last, LONGEST_LAST)?,
-                len => (len, self.at.add(1)),
-            };
-            self.last_literals(literals, len)
+    fn checked_source<const EXTERNAL: bool>(&self, to: *mut u8, offset: usize, len: usize) -> Option<*const u8> {
+        if is_past(to, len, self.last_match.addr() + (LAST_MATCH_MARGIN - LAST_LITERALS)) {
+            return None;
         }
+        self.match_source::<EXTERNAL>(to, offset, len + MATCH_OVERSHOOT)
     }
-
-    /// Copies the literals if they end the block.
-    ///
-    /// # Safety
-    /// `literals` is not past the input's end.
-    #[inline(always)]
-    pub(super) unsafe fn last_literals(&mut self, literals: *const u8, len: usize) -> Option<()> {
-        let (unread, room) = (self.input_end.addr() - literals.addr(), self.room());
-        let len = if self.extent.fills_output() {
-            (len == room && len <= unread).then_some(len)?
-        } else if len == unread && len <= room {
-            len
-        } else {
-            (self.extent == Extent::Partial && room <= len.min(unread)).then_some(room)?
-        };
-        // SAFETY: both ranges were just checked.
-        unsafe {
-            let to = self.to;
-            (self.at, self.to) = (literals.add(len), to.add(len));
-            copy_exact(literals, to, len);
-        }
-        Some(())
-    }
-}
-
-/// Whether `len` bytes from `start` end after `limit`. Only a 32-bit buffer can lie so high that the sum wraps.
-#[inline(always)]
-pub(super) fn is_past(start: *const u8, len: usize, limit: usize) -> bool {
-    start.addr() as u64 + len as u64 > limit as u64
 }
 
 /// A length field of 15 plus the bytes from `at` on, and the address after them. It gives up past `longest`.
@@ -132,13 +122,14 @@ pub(super) fn is_past(start: *const u8, len: usize, limit: usize) -> bool {
 /// # Safety
 /// The byte at `at` is readable, and so are those from there to `last`.
 #[inline(always)]
-unsafe fn extended(mut at: *const u8, last: *const u8, longest: usize) -> Option<(usize, *const u8)> {
+pub(super) unsafe fn extended(mut at: *const u8, last: *const u8, longest: usize) -> Option<(usize, *const u8)> {
     let mut len = EXTENDED;
-    // SAFETY: no byte is past the last.
+    // SAFETY: no byte is past the last. In a valid block, 7 bytes follow a length byte of 255.
     unsafe {
         while *at == 255 {
             rarely();
-            (len, at) = (len + 255, at.add(1));
+            let count = if at.addr() + 7 <= last.addr() { equal_front(!load64(at)) } else { 1 };
+            (len, at) = (len + 255 * count, at.add(count));
             if at > last || len > longest {
                 return None;
             }
@@ -147,45 +138,57 @@ unsafe fn extended(mut at: *const u8, last: *const u8, longest: usize) -> Option
     }
 }
 
-/// Fails on offset 0.
+/// For a match that is longer than 16 bytes or than its offset. Fails on offset 0.
 ///
 /// # Safety
 /// `from` is the source of a match with this offset. Both ends have `len + MATCH_OVERSHOOT` bytes.
 #[inline(always)]
-unsafe fn copy_match(from: *const u8, to: *mut u8, offset: usize, len: usize) -> Option<()> {
-    let last = len - MIN_MATCH;
-    // SAFETY: no piece ends past the overshoot. A match that overlaps itself lies in the output.
+unsafe fn long_or_periodic_match<const VECTORS: bool>(
+    from: *const u8,
+    to: *mut u8,
+    offset: usize,
+    len: usize,
+) -> Option<()> {
+    // SAFETY: no piece ends past the overshoot, or is longer than the offset. A match that overlaps itself lies in the output.
     unsafe {
-        if len <= SHORT_MATCH && len <= offset {
-            // A load that came after one of these stores might have to wait for it.
-            let pieces = [read::<8>(from), read(from.add(last & 8)), read(from.add(last))];
-            write(to, pieces[0]);
-            write(to.add(last & 8), pieces[1]);
-            write(to.add(last), pieces[2]);
-        } else if offset >= 16 {
-            rarely();
-            copy_pieces(from, to, len - 16);
-        } else {
-            rarely();
-            repeat(to, offset, len)?;
+        match offset {
+            ..16 => repeat::<VECTORS>(to, offset, len)?,
+            32.. if VECTORS => copy_pieces::<true>(from, to, len - 16),
+            _ => copy_pieces::<false>(from, to, len - 16),
         }
     }
     Some(())
 }
 
-/// Copies from front to back in pieces of 16 bytes, of which the last starts at `last`.
+/// Copies `last + 16` bytes from front to back, in pieces of 16 or with `VECTORS` of 32.
 #[inline(always)]
-unsafe fn copy_pieces(from: *const u8, to: *mut u8, last: usize) {
-    let mut done = 0;
-    // SAFETY: the caller vouches for `last + 16` bytes.
+unsafe fn copy_pieces<const VECTORS: bool>(from: *const u8, to: *mut u8, last: usize) {
+    // SAFETY: the caller vouches for those bytes.
     unsafe {
-        while done + 16 < last {
-            copy::<16>(from.add(done), to.add(done));
-            copy::<16>(from.add(done + 16), to.add(done + 16));
-            done += 32;
-            keep_rolled();
+        if last <= 48 {
+            for place in [0, last.min(16), last.min(32), last] {
+                copy::<16>(from.add(place), to.add(place));
+            }
+        } else if VECTORS {
+            copy_in_pairs::<32>(from, to, last - 16);
+        } else {
+            copy_in_pairs::<16>(from, to, last);
         }
-        copy::<16>(from.add(done.min(last)), to.add(done.min(last)));
-        copy::<16>(from.add(last), to.add(last));
+    }
+}
+
+/// Copies pieces of `N` bytes, of which the last starts at `last`.
+#[inline(always)]
+unsafe fn copy_in_pairs<const N: usize>(from: *const u8, to: *mut u8, last: usize) {
+    let mut done = 0;
+    // SAFETY: the caller vouches for `last + N` bytes.
+    unsafe {
+        while done + N < last {
+            copy::<N>(from.add(done), to.add(done));
+            copy::<N>(from.add(done + N), to.add(done + N));
+            done = opaque(done + 2 * N);
+        }
+        copy::<N>(from.add(done.min(last)), to.add(done.min(last)));
+        copy::<N>(from.add(last), to.add(last));
     }
 }

@@ -1,239 +1,359 @@
 //! Ordinary sequences, decoded with fixed-size copies that overshoot.
+//!
+//! The loop's speed is the latency from one token to the next: a shift and a load.
 
 use core::hint::select_unpredictable;
 
-use super::digest::Digest;
-#[cfg(avx2_path)]
-use super::digest::WORTH_HASHING;
-use super::lane::Lane;
+use super::digest::{Digest, LEAST_LAG};
+use super::lane::{INPUT_AFTER_LITERALS, Lane, is_past};
 use super::shape::Shape;
-use super::tight::{INPUT_AFTER_LITERALS, is_past};
+use super::survey::Stretch;
 use crate::block::format::{EXTENDED, LAST_MATCH_MARGIN, MIN_MATCH, SHORT_MATCH};
-use crate::raw::period::repeat;
+use crate::raw::period::{self, REGISTER};
+use crate::raw::stripes::STRIPE;
 use crate::raw::word::{copy, load16, read, write};
-use crate::raw::{Isa, keep_rolled, rarely};
+use crate::raw::{Isa, opaque, opaque_address, rarely};
 
 /// Covers a sequence with 14 literals, and the shortest legal end of a block after it.
-pub(super) const INPUT_MARGIN: usize = 24;
+const INPUT_MARGIN: usize = 24;
 /// Covers 14 literals, a match of 18 bytes, and the last literals of a block.
-pub(super) const OUTPUT_MARGIN: usize = 40;
+const OUTPUT_MARGIN: usize = 40;
 /// What a long length is copied in.
 const PIECE: usize = 64;
+/// A token and an offset.
+const FIELDS: usize = 3;
 
-/// The last addresses at which a sequence of one shape may start.
+/// A run of the wide loop: the last addresses at which a sequence may start.
 #[derive(Clone, Copy)]
 pub(super) struct Wide {
-    shape: Shape,
     last_at: usize,
     last_to: usize,
+    /// The same, where the run is to end sooner.
+    until_at: usize,
+    until_to: usize,
+    /// See [`Stretch`].
+    pub(super) misfits_left: usize,
 }
 
 impl Wide {
-    /// The margins grow by as much as the shape's copies are wider than the narrowest.
+    /// For a stretch that ends at `until`. The margins grow by as much as its shape's copies are wider than the narrowest.
     #[inline(always)]
-    pub(super) fn new(lane: &Lane, shape: Shape) -> Self {
-        let (literals, matches) = shape.widths();
+    pub(super) fn new(lane: &Lane, stretch: Stretch, until: *const u8) -> Self {
+        let (literals, matches) = stretch.shape.widths();
         let input_margin = INPUT_MARGIN + if literals > 16 { literals - 14 } else { 0 };
         let output_margin = OUTPUT_MARGIN + (literals - 16) + (matches - SHORT_MATCH);
+        let last_at = lane.last_fields.addr().saturating_sub(input_margin - INPUT_AFTER_LITERALS);
+        let last_to = lane.last_match.addr().saturating_sub(output_margin - LAST_MATCH_MARGIN);
         Self {
-            shape,
-            last_at: lane.last_fields.addr().saturating_sub(input_margin - INPUT_AFTER_LITERALS),
-            last_to: lane.last_match.addr().saturating_sub(output_margin - LAST_MATCH_MARGIN),
+            last_at,
+            last_to,
+            until_at: last_at.min(until.addr()),
+            until_to: last_to,
+            misfits_left: stretch.misfits_left,
         }
     }
 
+    /// Ends the run after the sequence that passes this address of the output.
     #[inline(always)]
-    pub(super) fn admits(self, lane: &Lane) -> bool {
+    pub(super) fn end_by(&mut self, to: usize) {
+        self.until_to = self.until_to.min(to);
+    }
+
+    #[inline(always)]
+    pub(super) fn admits(&self, lane: &Lane) -> bool {
         lane.at.addr() <= self.last_at && lane.to.addr() <= self.last_to
     }
 }
 
-impl Lane {
-    /// Decodes sequences until one is unusual, or near a limit.
-    ///
-    /// # Safety
-    /// `wide` was made for this lane, and admits it.
-    #[inline(always)]
-    pub(super) unsafe fn wide_sequences<const EXTERNAL: bool, const HASHES: bool, I: Isa>(
-        &mut self,
-        isa: I,
-        wide: Wide,
-        digest: &mut Digest,
-    ) {
-        macro_rules! loop_for {
-            ($($shape:ident),*) => {
-                match wide.shape {
-                    // SAFETY: the caller's promise is passed on.
-                    $(Shape::$shape => unsafe {
-                        self.wide_loop::<{ Shape::$shape.widths().0 }, { Shape::$shape.widths().1 }, EXTERNAL, HASHES, I>(isa, wide, digest)
-                    })*
-                }
-            };
-        }
-        if !I::IS_PRIMARY && EXTERNAL {
-            // SAFETY: the caller's promise, and this shape needs the least margins.
-            return unsafe { self.wide_loop::<16, SHORT_MATCH, EXTERNAL, HASHES, I>(isa, wide, digest) };
-        }
-        loop_for!(Short, MediumMatches, LongMatches, LongLiterals);
-    }
+/// Decodes sequences until one is unusual or near a limit. If it hashes, also until the digest has caught up.
+///
+/// # Safety
+/// The limits were made for this lane and this loop's shape, and admit the lane. If it hashes, the digest lags
+/// by [`LEAST_LAG`] or more.
+pub(super) type WideLoop<I> = unsafe fn(I, &mut Lane, &mut Wide, &mut Digest);
 
-    #[inline(always)]
-    unsafe fn wide_loop<const LITERALS: usize, const MATCH: usize, const EXTERNAL: bool, const HASHES: bool, I: Isa>(
-        &mut self,
-        _: I,
-        wide: Wide,
-        #[cfg_attr(not(avx2_path), expect(unused_variables))] digest: &mut Digest,
-    ) {
-        #[cfg(avx2_path)]
-        if I::HAS_AVX2 {
-            let mut last_to = wide.last_to;
-            // SAFETY: `I` proves AVX2, the lag is checked, and the caller vouches for the rest.
-            unsafe {
-                if HASHES {
-                    let due = digest.next.addr() + WORTH_HASHING;
-                    if self.to.addr() >= due {
-                        return self.wide_avx2::<LITERALS, MATCH, EXTERNAL, true>(wide.last_at, last_to, digest);
+/// Only a vector path hashes, and it does so only without external history.
+#[inline(always)]
+pub(super) fn loop_for<I: Isa>(shape: Shape, reaches_external: bool, hashes: bool) -> WideLoop<I> {
+    macro_rules! of_shape {
+        ($($shape:ident),*) => {
+            match shape {
+                $(Shape::$shape if const { I::HAS_SHUFFLE || !matches!(Shape::$shape, Shape::NearMatches) } => {
+                    match reaches_external {
+                        true if I::IS_PRIMARY => run::<I, { Shape::$shape as usize }, true, false>,
+                        true => run::<I, { Shape::Short as usize }, true, false>,
+                        false if I::HAS_SHUFFLE && hashes => run::<I, { Shape::$shape as usize }, false, true>,
+                        false => run::<I, { Shape::$shape as usize }, false, false>,
                     }
-                    last_to = last_to.min(due + WORTH_HASHING);
-                }
-                return self.wide_avx2::<LITERALS, MATCH, EXTERNAL, false>(wide.last_at, last_to, digest);
+                })*
+                _ => unreachable!(),
             }
-        }
-        let mut token = self.token();
-        // SAFETY: the margins are there.
-        while let Some(next) = unsafe { self.wide_sequence::<LITERALS, MATCH, EXTERNAL>(wide, token) }
-            && wide.admits(self)
-        {
-            token = next;
-        }
+        };
+    }
+    of_shape!(Short, MediumMatches, LongMatches, LongLiterals, BareMatches, NearMatches)
+}
+
+unsafe fn run<I: Isa, const SHAPE: usize, const EXTERNAL: bool, const HASHES: bool>(
+    isa: I,
+    lane: &mut Lane,
+    wide: &mut Wide,
+    digest: &mut Digest,
+) {
+    isa.compile(
+        #[inline(always)]
+        // SAFETY: the caller's promise holds for the first sequence, and is checked for each further one.
+        move || unsafe {
+            let mut state = State::<I, SHAPE, EXTERNAL> {
+                isa,
+                lane: *lane,
+                wide: *wide,
+                after_fields: lane.at.add(FIELDS),
+                token: lane.token(),
+                recent: isa.load_16([0; REGISTER].as_ptr()),
+            };
+            if State::<I, SHAPE, EXTERNAL>::IS_NEAR && state.load_recent(lane.to).is_none() {
+                return;
+            }
+            let (mut lanes, mut stripe) = (isa.load_16(digest.lanes.as_ptr().cast()), digest.next);
+            while state.sequence().is_some() {
+                if HASHES {
+                    for _ in 0..if Shape::ALL[SHAPE] == Shape::LongMatches { 2 } else { 1 } {
+                        (lanes, stripe) = (isa.mix_stripe(lanes, isa.load_16(stripe)), stripe.add(STRIPE));
+                    }
+                    if stripe.addr() + LEAST_LAG > state.lane.to.addr() {
+                        break;
+                    }
+                }
+                if state.after_fields.addr() > state.wide.until_at + FIELDS {
+                    break;
+                }
+                if state.lane.to.addr() > state.wide.until_to {
+                    break;
+                }
+            }
+            (lane.at, lane.to, wide.misfits_left) = (state.at(), state.lane.to, state.wide.misfits_left);
+            if HASHES {
+                isa.store_16(digest.lanes.as_mut_ptr().cast(), lanes);
+                digest.next = stripe;
+            }
+        },
+    )
+}
+
+/// The loop's registers.
+struct State<I: Isa, const SHAPE: usize, const EXTERNAL: bool> {
+    isa: I,
+    /// Its `at` is not kept up.
+    lane: Lane,
+    wide: Wide,
+    /// Where the next token is if this sequence has no literals. From there its load takes a cycle less.
+    after_fields: *const u8,
+    token: usize,
+    /// The last bytes of the output, for near matches.
+    recent: I::Register,
+}
+
+/// These need the limits to admit the sequence.
+impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL> {
+    const LITERALS: usize = Shape::ALL[SHAPE].widths().0;
+    const MATCH: usize = Shape::ALL[SHAPE].widths().1;
+    const IS_BARE: bool = matches!(Shape::ALL[SHAPE], Shape::BareMatches);
+    const IS_NEAR: bool = matches!(Shape::ALL[SHAPE], Shape::NearMatches);
+
+    #[inline(always)]
+    fn at(&self) -> *const u8 {
+        self.after_fields.wrapping_sub(FIELDS)
     }
 
-    /// Decodes the sequence of `token` and returns the next token, or else leaves the lane where it is.
-    ///
-    /// # Safety
-    /// `wide` admits the lane, and has the margins of these widths.
+    /// Decodes one sequence, or else stays where it is.
     #[inline(always)]
-    unsafe fn wide_sequence<const LITERALS: usize, const MATCH: usize, const EXTERNAL: bool>(
-        &mut self,
-        wide: Wide,
-        token: usize,
-    ) -> Option<usize> {
+    unsafe fn sequence(&mut self) -> Option<()> {
         // SAFETY: the margins cover the copies and the fields, and the match's source is checked.
         unsafe {
-            let (mut literal_len, mut literals) = (token >> 4, self.at.add(1));
-            if LITERALS > 16 {
-                let is_long = literal_len == EXTENDED;
-                literal_len = select_unpredictable(is_long, EXTENDED + usize::from(*literals), literal_len);
-                literals = literals.add(is_long.into());
-            }
-            if literal_len <= if LITERALS > 16 { LITERALS } else { EXTENDED - 1 } {
-                copy::<LITERALS>(literals, self.to);
-            } else {
-                rarely();
-                (literal_len, literals) = self.long_literals(wide)?;
+            let token = self.token;
+            let (literal_len, skipped, with_length_byte) = self.literals()?;
+            let to = self.lane.to.add(literal_len);
+            let mut step = if Self::MATCH > SHORT_MATCH { with_length_byte } else { skipped };
+            // Everything waits for this load, so it must not sink below a branch that may be mispredicted.
+            let mut next_token = usize::from(self.after_fields.add(step).read_volatile());
+            let offset = usize::from(load16(self.after_fields.add(skipped).sub(2)));
+            let mut len = (token & 15) + MIN_MATCH;
+            if Self::MATCH > SHORT_MATCH {
+                len += usize::from(*self.after_fields.add(skipped)) & opaque(skipped.wrapping_sub(step));
             }
 
-            let (to, fields) = (self.to.add(literal_len), literals.add(literal_len));
-            let (offset, mut len, mut next) = (usize::from(load16(fields)), (token & 15) + MIN_MATCH, fields.add(2));
-            if MATCH > SHORT_MATCH {
-                // A match field of 15 carries.
-                let length_bytes = ((token & 15) + 1) >> 4;
-                len += usize::from(*next) & length_bytes.wrapping_neg();
-                next = next.add(length_bytes);
-            }
-            // Everything waits for this load, so it must not sink below a branch that may be mispredicted.
-            let mut next_token = usize::from(next.read_volatile());
-            let from = self.match_source::<EXTERNAL>(to, offset, MATCH)?;
-            if len > MATCH {
-                rarely();
-                if MATCH == SHORT_MATCH {
-                    (len, next) = (len + next_token, next.add(1));
-                    next_token = usize::from(*next);
-                }
-                self.long_match::<EXTERNAL>(wide, to, offset, len)?;
-            } else if len > offset {
-                rarely();
-                repeat(to, offset, len)?;
+            if Self::IS_NEAR && offset.wrapping_sub(1) < REGISTER && len <= Self::MATCH {
+                self.recent = period::repeat_48(self.isa, self.recent, to, offset, len);
             } else {
-                copy_match::<MATCH>(from, to);
+                if Self::IS_NEAR {
+                    rarely();
+                    self.count_misfit()?;
+                }
+                let from = self.lane.match_source::<EXTERNAL>(to, offset, Self::MATCH)?;
+                if len > Self::MATCH {
+                    rarely();
+                    if Self::MATCH == SHORT_MATCH {
+                        (len, step) = (len + next_token, step + 1);
+                        next_token = usize::from(*self.after_fields.add(step));
+                    }
+                    self.long_match(to, offset, len)?;
+                } else if len > offset {
+                    rarely();
+                    self.overlapping_match(to, offset, len)?;
+                } else {
+                    Self::fixed_match(from, to);
+                }
+                if Self::IS_NEAR {
+                    self.load_recent(to.add(len))?;
+                }
             }
-            (self.at, self.to) = (next, to.add(len));
-            Some(next_token)
+            self.after_fields = opaque_address(self.after_fields.add(step + FIELDS));
+            (self.token, self.lane.to) = (opaque(next_token), to.add(len));
+            Some(())
         }
     }
 
-    /// Copies literals that have one length byte, unless they come near a limit. Returns their length and start.
+    /// Copies the literals. Returns their length, the bytes that they add to the sequence, and those with the
+    /// match's length byte if it has one.
     #[inline(always)]
-    unsafe fn long_literals(&self, wide: Wide) -> Option<(usize, *const u8)> {
+    unsafe fn literals(&mut self) -> Option<(usize, usize, usize)> {
+        let (token, at, to) = (self.token, self.at(), self.lane.to);
+        // SAFETY: the margins cover the shape's width, and longer literals are checked.
+        unsafe {
+            if Self::IS_BARE {
+                if token >> 4 == 0 {
+                    return Some((0, 0, 0));
+                }
+                rarely();
+                self.count_misfit()?;
+            }
+            if Self::LITERALS > 16 {
+                let is_long = token >= EXTENDED << 4;
+                let skipped = select_unpredictable(is_long, opaque(usize::from(*at.add(1)) + EXTENDED + 1), token >> 4);
+                if skipped <= Self::LITERALS + 1 {
+                    copy::<64>(at.add(1 + usize::from(is_long)), to);
+                    return Some((skipped - usize::from(is_long), skipped, skipped));
+                }
+            } else if token < EXTENDED << 4 {
+                let len = token >> 4;
+                if Self::IS_NEAR {
+                    let literals = self.isa.load_16(at.add(1));
+                    self.isa.store_16(to, literals);
+                    self.recent = self.isa.slide(self.recent, literals, len);
+                } else {
+                    copy::<16>(at.add(1), to);
+                }
+                // A match field of 15 carries.
+                return Some((len, len, (token + 1) >> 4));
+            }
+            rarely();
+            let len = self.long_literals()?;
+            if Self::IS_NEAR {
+                self.count_misfit()?;
+                self.load_recent(to.add(len))?;
+            }
+            Some((len, len + 1, len + 1 + usize::from(token & 15 == EXTENDED)))
+        }
+    }
+
+    /// Copies literals that have one length byte, unless they come near a limit, and returns their length.
+    #[inline(always)]
+    unsafe fn long_literals(&self) -> Option<usize> {
         // SAFETY: the lane has the length byte, and the copy is checked to overshoot into the margins only.
         unsafe {
-            let (len, literals) = (EXTENDED + usize::from(*self.at.add(1)), self.at.add(2));
+            let (len, literals) = (EXTENDED + usize::from(*self.at().add(1)), self.at().add(2));
             if len == EXTENDED + 255
-                || is_past(literals, len + PIECE - INPUT_MARGIN, wide.last_at)
-                || is_past(self.to, len + PIECE - OUTPUT_MARGIN, wide.last_to)
+                || is_past(literals, len + PIECE - INPUT_MARGIN, self.wide.last_at)
+                || is_past(self.lane.to, len + PIECE - OUTPUT_MARGIN, self.wide.last_to)
             {
                 return None;
             }
-            copy_long(literals, self.to, len);
-            Some((len, literals))
+            copy_whole_pieces(literals, self.lane.to, len);
+            Some(len)
         }
     }
 
-    /// The same for the match at `to`, unless it has a long period.
     #[inline(always)]
-    unsafe fn long_match<const EXTERNAL: bool>(
-        &self,
-        wide: Wide,
-        to: *mut u8,
-        offset: usize,
-        len: usize,
-    ) -> Option<()> {
-        if len == MIN_MATCH + EXTENDED + 255 || is_past(to, len + PIECE - OUTPUT_MARGIN, wide.last_to) {
+    unsafe fn fixed_match(from: *const u8, to: *mut u8) {
+        // SAFETY: the caller vouches for the shape's width at both.
+        unsafe {
+            match Self::MATCH {
+                32 => copy::<32>(from, to),
+                48 => copy::<48>(from, to),
+                64 => copy::<64>(from, to),
+                _ => {
+                    let (head, tail) = (read::<16>(from), read::<2>(from.add(16)));
+                    write(to, head);
+                    write(to.add(16), tail);
+                }
+            }
+        }
+    }
+
+    /// Copies a match that has one length byte, unless it comes near a limit or has a long period.
+    #[inline(always)]
+    unsafe fn long_match(&self, to: *mut u8, offset: usize, len: usize) -> Option<()> {
+        if len == MIN_MATCH + EXTENDED + 255 || is_past(to, len + PIECE - OUTPUT_MARGIN, self.wide.last_to) {
             return None;
         }
         // SAFETY: the output was just checked, and so is the source.
         unsafe {
             if len > offset {
                 rarely();
-                return repeat_apart(to, offset, len);
+                return self.overlapping_match(to, offset, len);
             }
-            copy_long(self.match_source::<EXTERNAL>(to, offset, len + PIECE)?, to, len);
+            copy_whole_pieces(self.lane.match_source::<EXTERNAL>(to, offset, len + PIECE)?, to, len);
         }
+        Some(())
+    }
+
+    /// The match's source is in the output, and the margins cover its length and 4 bytes more.
+    #[inline(always)]
+    unsafe fn overlapping_match(&self, to: *mut u8, offset: usize, len: usize) -> Option<()> {
+        // SAFETY: the caller's promise, and what a register needs beyond that is checked.
+        unsafe {
+            if !I::HAS_SHUFFLE {
+                return period::repeat::<true>(to, offset, len);
+            }
+            if offset.wrapping_sub(1) >= REGISTER
+                || to.addr() - self.lane.floor.addr() < REGISTER
+                || is_past(to, len + 2 * REGISTER, self.wide.last_to + OUTPUT_MARGIN)
+            {
+                return None;
+            }
+            period::repeat_widely(self.isa, self.isa.load_16(to.sub(REGISTER)), to, offset, len);
+        }
+        Some(())
+    }
+
+    /// The output is written up to `end`.
+    #[inline(always)]
+    unsafe fn load_recent(&mut self, end: *const u8) -> Option<()> {
+        if end.addr() - self.lane.floor.addr() < REGISTER {
+            return None;
+        }
+        // SAFETY: the bytes are after the floor.
+        self.recent = unsafe { self.isa.load_16(end.sub(REGISTER)) };
+        Some(())
+    }
+
+    #[inline(always)]
+    fn count_misfit(&mut self) -> Option<()> {
+        self.wide.misfits_left = self.wide.misfits_left.checked_sub(1)?;
         Some(())
     }
 }
 
-#[inline(always)]
-unsafe fn copy_match<const MATCH: usize>(from: *const u8, to: *mut u8) {
-    // SAFETY: the caller vouches for so many bytes at both.
-    unsafe {
-        if MATCH != SHORT_MATCH {
-            return copy::<MATCH>(from, to);
-        }
-        let (head, tail) = (read::<16>(from), read::<2>(from.add(16)));
-        write(to, head);
-        write(to.add(16), tail);
-    }
-}
-
-/// A long period pays for a call, and the loops are the smaller for it.
-#[inline(never)]
-unsafe fn repeat_apart(to: *mut u8, period: usize, len: usize) -> Option<()> {
-    // SAFETY: the caller's promise is passed on.
-    unsafe { repeat(to, period, len) }
-}
-
 /// Copies whole pieces, so that most long lengths need no second branch.
 #[inline(always)]
-unsafe fn copy_long(from: *const u8, to: *mut u8, len: usize) {
+unsafe fn copy_whole_pieces(from: *const u8, to: *mut u8, len: usize) {
     let mut done = 0;
     loop {
         // SAFETY: the caller vouches for a piece more than `len`.
         unsafe { copy::<PIECE>(from.add(done), to.add(done)) };
-        done += PIECE;
-        if done >= len {
+        if done + PIECE >= len {
             return;
         }
-        keep_rolled();
+        done = opaque(done + PIECE);
     }
 }

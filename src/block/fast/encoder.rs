@@ -10,7 +10,7 @@
 
 use core::mem::MaybeUninit;
 
-use super::search::Level;
+use super::search::{Level, Search};
 use super::table::Table;
 use crate::block::format::WINDOW;
 use crate::block::writer::Overflow;
@@ -106,8 +106,9 @@ impl<L: Level> Encoder<L> {
         let window = settings.overflow.reachable(Window::without_history(block), output)?;
         // An acceleration enters fewer positions.
         let bits = Self::bits_for(window.block().len() >> settings.acceleration.clamp(1, 8).ilog2());
-        self.table.start_block(bits, L::key_for_lone_block(block, settings.is_plain()), window.block().len());
-        self.run(bits, window, None, output, settings)
+        self.table.start(bits, L::key_for_lone_block(block, settings.is_plain()), window.block().len());
+        let search = self.search(bits, window, None, output, settings);
+        Self::finish(search, output)
     }
 
     /// Compresses the next block of the stream, and returns how much of it the output holds. The next
@@ -128,6 +129,7 @@ impl<L: Level> Encoder<L> {
             return None;
         };
         let (len, mut bits, mut underlay) = (window.block().len(), L::BITS, None);
+        let is_running = self.stage == Stage::Running;
         match self.stage {
             Stage::Running => {}
             _ if window.has_history() => underlay = self.resume(window, dictionary),
@@ -137,7 +139,11 @@ impl<L: Level> Encoder<L> {
         if key != self.table.key {
             self.enter_history(window, key, Indexing::Quick);
         }
-        let consumed = self.run(bits, window, underlay, output, settings);
+        let mut search = self.search(bits, window, underlay, output, settings);
+        if is_running {
+            search.pass_first();
+        }
+        let consumed = Self::finish(search, output);
         match consumed.map_or(0, |consumed| len - consumed) {
             0 => {}
             unused if self.stage == Stage::Running => self.table.take_back(unused),
@@ -158,7 +164,7 @@ impl<L: Level> Encoder<L> {
     #[inline(always)]
     fn start(&mut self, len: usize) -> u32 {
         let bits = Self::bits_for(len);
-        self.table.start_block(bits, L::Key::default(), len);
+        self.table.start(bits, L::Key::default(), len);
         self.stage = Self::stage_after_first(bits);
         bits
     }
@@ -214,16 +220,21 @@ impl<L: Level> Encoder<L> {
     }
 
     #[inline(always)]
-    fn run(
+    fn search<'a>(
         &mut self,
         bits: u32,
-        window: Window,
+        window: Window<'a>,
         underlay: Option<&Table<L>>,
         output: &mut Output,
         settings: Settings,
-    ) -> Option<usize> {
+    ) -> Search<'a, L> {
         let level = L::new(bits, self.table.key, settings.acceleration);
-        let mut search = self.table.search(level, window, underlay, (output, settings.overflow));
+        self.table.search(level, window, underlay, (output, settings.overflow))
+    }
+
+    /// The search was begun for this output.
+    #[inline(always)]
+    fn finish(mut search: Search<L>, output: &mut Output) -> Option<usize> {
         let outcome = L::block(&mut search);
         // SAFETY: the writer was made for these.
         search.writer.end_block(&search.view, outcome).then(|| unsafe { search.writer.commit(&search.view, output) })

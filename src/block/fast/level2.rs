@@ -1,6 +1,5 @@
 //! Level 2: a short key finds a match, and a long key looks for a better one.
 
-use core::hint::select_unpredictable;
 use core::ops::Range;
 
 use super::reach::{Reach, Slots, within};
@@ -9,7 +8,7 @@ use super::table::Entry;
 use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
 use crate::block::writer::Full;
 use crate::raw::word::equal_front;
-use crate::raw::{Isa, View, rarely, with_isa};
+use crate::raw::{BASELINE, View, rarely};
 
 const LONG_KEY: usize = 7;
 const SHORT_FACTOR: u32 = 0x9E37_79B1;
@@ -76,20 +75,20 @@ impl Level for Level2 {
 
     #[inline(always)]
     unsafe fn run<R: Reach>(search: &mut Search<Self>, until: usize, _: usize) -> Result<(), Full> {
-        with_isa!(|isa| search.in_registers(
-            isa,
+        search.in_registers(
+            BASELINE,
             #[inline(always)]
             // SAFETY: each position is before the stop, and the caller vouches for `R`.
             move |search| unsafe {
                 while search.at < until {
-                    match search.probe::<R>(isa) {
-                        Some(found) => search.complete::<R>(isa, found)?,
+                    match search.probe::<R>() {
+                        Some(found) => search.complete::<R>(found)?,
                         None => search.at += 1 + ((search.at - search.writer.anchor) >> SKIP_SHIFT),
                     }
                 }
                 Ok(())
             },
-        ))
+        )
     }
 }
 
@@ -97,7 +96,7 @@ impl Level for Level2 {
 impl Search<'_, Level2> {
     /// Enters the current position, and returns its match.
     #[inline(always)]
-    unsafe fn probe<R: Reach>(&self, isa: impl Isa) -> Option<Match> {
+    unsafe fn probe<R: Reach>(&self) -> Option<Match> {
         let (view, at) = (&self.view, self.at);
         // SAFETY: the position has 12 bytes, and so has each candidate.
         unsafe {
@@ -107,20 +106,22 @@ impl Search<'_, Level2> {
             if self.word::<R>(short, at, 0) as u32 != key as u32 || R::is_too_far(R::position(short, at), at) {
                 return None;
             }
-            let better = select_unpredictable(self.repeats_long_key::<R>(long, at), long, short);
-            Some(self.measure::<R>(isa, better, at))
+            if self.repeats_long_key::<R>(long, at) {
+                return Some(self.measure::<R>(long, at));
+            }
+            Some(self.measure::<R>(short, at))
         }
     }
 
     /// Takes `found` or a better match, and enters some of the positions that it covers.
     #[inline(always)]
-    unsafe fn complete<R: Reach>(&mut self, isa: impl Isa, mut found: Match) -> Result<(), Full> {
+    unsafe fn complete<R: Reach>(&mut self, mut found: Match) -> Result<(), Full> {
         let (view, slots, level) = (self.view, self.slots, self.level);
         let has_sequel = |found: Match| found.end + LAST_MATCH_MARGIN <= view.end();
         // SAFETY: a match with a sequel has 12 bytes after each of its positions.
         unsafe {
             if has_sequel(found) {
-                found = self.or_next::<R>(isa, found);
+                found = self.or_next::<R>(found);
             }
             if found.len() >= 2 * LONG_MATCH_STRIDE {
                 rarely();
@@ -131,9 +132,13 @@ impl Search<'_, Level2> {
                 }
             }
             if has_sequel(found) {
-                for at in [self.at + 2, found.end - 3, found.end - 2, found.end - 1] {
+                for at in [self.at + 2, self.at.max(found.end - 5), found.end - 3, found.end - 2] {
                     slots.enter(level.long_index(view.load64::<false>(at)), at);
                 }
+                // Where a match repeats one record, the next match should be with the last of them.
+                let in_last_record = found.offset.saturating_sub(found.start - self.writer.anchor).max(1);
+                let at = found.end - in_last_record.min(found.len());
+                slots.enter(level.short_index(view.load64::<false>(at)), at);
             }
             if found.start > self.writer.anchor {
                 let (from, start) = (found.start - found.offset, found.start);
@@ -145,7 +150,7 @@ impl Search<'_, Level2> {
 
     /// Enters the next position, and returns its long match if that beats `found`, which has 12 bytes after it.
     #[inline(always)]
-    unsafe fn or_next<R: Reach>(&self, isa: impl Isa, found: Match) -> Match {
+    unsafe fn or_next<R: Reach>(&self, found: Match) -> Match {
         let (view, next) = (&self.view, self.at + 1);
         // SAFETY: the caller's promise, and the last word starts after `next`.
         unsafe {
@@ -156,7 +161,7 @@ impl Search<'_, Level2> {
             let last = found.end + LEAST_GAIN - MIN_MATCH;
             let ends_well = within!(R, view.load32(last - (next - from))) == view.load32::<false>(last);
             if ends_well & self.repeats_long_key::<R>(candidate, next) {
-                let other = self.measure::<R>(isa, candidate, next);
+                let other = self.measure::<R>(candidate, next);
                 if other.end >= found.end + LEAST_GAIN {
                     return other;
                 }
@@ -168,12 +173,12 @@ impl Search<'_, Level2> {
     /// The match of `at`, which has 12 bytes, with a candidate whose first 4 repeat it. Most matches are short,
     /// and a word gives its answer sooner than a vector does.
     #[inline(always)]
-    unsafe fn measure<R: Reach>(&self, isa: impl Isa, candidate: R::Candidate, at: usize) -> Match {
+    unsafe fn measure<R: Reach>(&self, candidate: R::Candidate, at: usize) -> Match {
         let (view, from) = (&self.view, R::position(candidate, at));
         // SAFETY: the caller's promise.
         let end = unsafe {
             match self.word::<R>(candidate, at, MIN_MATCH) ^ view.load64::<false>(at + MIN_MATCH) {
-                0 => R::match_end(isa, view, from + LAST_MATCH_MARGIN, at + LAST_MATCH_MARGIN),
+                0 => R::match_end(BASELINE, view, from + LAST_MATCH_MARGIN, at + LAST_MATCH_MARGIN),
                 tail => at + MIN_MATCH + equal_front(tail),
             }
         };

@@ -43,6 +43,9 @@ impl<'a, 'b> Message<'a, 'b> {
         // SAFETY: the caller's promise, and a message proves the room.
         unsafe {
             let mut search = table.search_unchecked(level, window, underlay, (&mut self.output, Overflow::Fail));
+            if window.has_history() && underlay.is_none() {
+                search.pass_first();
+            }
             _ = match R::IS_LONG {
                 true => search.message::<R, true, true>(),
                 false => search.message::<R, false, true>(),

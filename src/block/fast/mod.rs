@@ -4,6 +4,7 @@
 //! takes one block through a loop of `level1` or `level2`, with the `reach` that fits where the history lies.
 
 mod encoder;
+mod extension;
 mod level1;
 mod level2;
 mod message;

@@ -6,13 +6,15 @@
 use core::hint::select_unpredictable;
 
 use crate::block::format::{LAST_MATCH_MARGIN, WINDOW};
-use crate::raw::{Isa, View, keep_rolled, opaque};
+use crate::raw::{Isa, View, keep_apart, opaque};
 
 /// What a table's entries are at the start of a block.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Holds {
     /// Positions before the block, less a window.
     Positions,
+    /// The same, and none before the history.
+    PositionsInView,
     /// The same, and a dictionary's entries stand in for them.
     PositionsOverUnderlay,
     /// Any 16 bits.
@@ -184,7 +186,7 @@ impl Reach for Anywhere {
     #[inline(always)]
     fn address(slots: &Slots, view: &View, from: usize, _: usize) -> *const u8 {
         view.unbroken::<true>(from, LAST_MATCH_MARGIN).unwrap_or_else(|| {
-            keep_rolled();
+            keep_apart();
             slots.bridge.wrapping_add(from)
         })
     }

@@ -1,19 +1,16 @@
 //! The search of one block, and the steps that levels 1 and 2 share.
 
 use core::ops::Range;
+use core::slice;
 
-use super::reach::{Anywhere, Cleared, Holds, Opening, Reach, Settled, Slots, Underlaid, within};
+use super::reach::{Anywhere, Cleared, Holds, Opening, Reach, Settled, Slots, Underlaid};
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, Match, WINDOW};
 use crate::block::writer::{Full, Writer};
-use crate::raw::word::{equal_back, load64};
-use crate::raw::{Input, Isa, View, Window, keep_rolled, opaque, rarely};
+use crate::raw::word::load64;
+use crate::raw::{Input, Isa, View, Window, rarely};
 
 /// Where the output is to be cut, the search gives up on a match that would reach back further than this.
 const LONGEST_RESCUE: usize = 1024;
-
-/// With one byte more, a short match could need a length byte.
-const SHORT_EXTENSION: usize = 7;
-const FEW_LITERALS: usize = 32;
 
 /// A level: the layout of its table, its hashes, and its loop.
 pub(crate) trait Level: Copy {
@@ -31,7 +28,7 @@ pub(crate) trait Level: Copy {
 
     fn new(bits: u32, key: Self::Key, acceleration: i32) -> Self;
 
-    /// For a block that has no history and no sequel.
+    /// For a block that has no history and no sequel. It `is_plain` unless it is accelerated or to be cut.
     #[inline(always)]
     fn key_for_lone_block(_block: Input, _is_plain: bool) -> Self::Key {
         Self::Key::default()
@@ -87,6 +84,17 @@ impl<'a, L: Level> Search<'a, L> {
         self.view.end() - LAST_MATCH_MARGIN + 1
     }
 
+    /// Enters the block's first position without a probe. In a running stream, a match from there would mostly be a
+    /// poor sequel of one that the last block's end has cut short.
+    #[inline(always)]
+    pub(super) fn pass_first(&mut self) {
+        if self.at == self.view.start() && self.at < self.stop() {
+            // SAFETY: the position is before the stop.
+            unsafe { self.level.enter(&self.slots, &self.view, self.at) };
+            self.at += 1;
+        }
+    }
+
     /// Searches to the end of the first match that reaches `pause`, or else of the block, with the
     /// cheapest reach that holds at each place.
     #[inline(always)]
@@ -95,16 +103,17 @@ impl<'a, L: Level> Search<'a, L> {
         let (is_split, settled) = (self.view.oldest() < self.view.seam(), self.view.seam() + WINDOW);
         while self.at < self.stop() && self.writer.anchor < pause {
             let until = self.stop().min(self.writer.horizon().saturating_add(LONGEST_RESCUE));
+            let is_opening = !is_split && self.at < LAST_OPENING;
             // SAFETY: each loop runs only where its reach holds.
             unsafe {
                 match self.holds {
                     _ if self.at >= until => Err(Full),
                     Holds::PositionsOverUnderlay => L::run::<Underlaid>(self, until, pause),
-                    Holds::Positions if !is_split && self.at < LAST_OPENING => {
-                        match self.view.oldest() <= WINDOW && self.level.bits() == L::BITS {
-                            true => L::run::<Cleared>(self, until.min(LAST_OPENING), pause),
-                            false => L::run::<Opening>(self, until.min(LAST_OPENING), pause),
-                        }
+                    Holds::PositionsInView if is_opening && self.level.bits() == L::BITS => {
+                        L::run::<Cleared>(self, until.min(LAST_OPENING), pause)
+                    }
+                    Holds::Positions | Holds::PositionsInView if is_opening => {
+                        L::run::<Opening>(self, until.min(LAST_OPENING), pause)
                     }
                     _ if self.at < settled => self.run_anywhere(until.min(settled), pause),
                     _ => L::run::<Settled>(self, until, pause),
@@ -114,6 +123,23 @@ impl<'a, L: Level> Search<'a, L> {
         Ok(())
     }
 
+    /// Lets the rest of a long first block use the reach that expects no older stream's entries.
+    #[inline(always)]
+    pub(super) fn drop_older_entries(&mut self) {
+        let is_worth_it = self.view.oldest() == self.view.start() && self.view.end() - self.at >= 2 << 10;
+        if self.holds == Holds::Positions && is_worth_it && self.level.bits() == L::BITS {
+            let oldest = self.view.oldest() as u16;
+            for range in L::used(L::BITS) {
+                // SAFETY: the entries of the level's size are initialised.
+                for entry in unsafe { slice::from_raw_parts_mut(self.slots.entries.add(range.start), range.len()) } {
+                    *entry = oldest.max(*entry);
+                }
+            }
+            self.holds = Holds::PositionsInView;
+        }
+    }
+
+    /// A candidate that crosses the seam is read from a copy, since a call in the loop would cost it its registers.
     #[inline(always)]
     unsafe fn run_anywhere(&mut self, until: usize, pause: usize) -> Result<(), Full> {
         let bridge = self.view.around_seam();
@@ -146,48 +172,6 @@ impl<'a, L: Level> Search<'a, L> {
                 outcome
             },
         )
-    }
-
-    /// By how many bytes a match of `at` with `from` extends backwards, if one word shows that. After few literals, which
-    /// were all probed, that is [`SHORT_EXTENSION`] at most.
-    ///
-    /// # Safety
-    /// Both are in the view, and `from` is in reach.
-    #[inline(always)]
-    pub(super) unsafe fn extension_in_word<R: Reach>(&self, from: usize, at: usize) -> Option<usize> {
-        let (view, literal_len) = (&self.view, at - self.writer.anchor);
-        if from < 8 + if R::IS_SPLIT { view.oldest() } else { view.seam() } || (R::IS_SPLIT && at < view.seam() + 8) {
-            return None;
-        }
-        // SAFETY: just checked.
-        let difference = unsafe { load64(within!(R, view.unbroken(from - 8, 8))?) ^ load64(view.bytes(at - 8, 8)) };
-        let len = equal_back(difference | 1).min(literal_len);
-        if literal_len > FEW_LITERALS {
-            rarely();
-            keep_rolled();
-            return Some(len).filter(|&len| len < SHORT_EXTENSION);
-        }
-        Some(len)
-    }
-
-    /// The same in any case.
-    #[inline(always)]
-    pub(super) unsafe fn extension(&self, from: usize, at: usize) -> usize {
-        let (view, literal_len, mut len) = (&self.view, at - self.writer.anchor, 0);
-        let limit = if literal_len > FEW_LITERALS { literal_len } else { literal_len.min(SHORT_EXTENSION) };
-        let limit = limit.min(from - view.oldest());
-        while len + 8 <= limit
-            && from - len >= view.seam() + 8
-            // SAFETY: the words are within that limit, and after the seam.
-            && unsafe { view.load64::<false>(from - len - 8) == view.load64::<false>(at - len - 8) }
-        {
-            len = opaque(len + 8);
-        }
-        // SAFETY: the bytes are within that limit.
-        while len < limit && unsafe { view.load8::<true>(from - len - 1) == view.load8::<false>(at - len - 1) } {
-            len = opaque(len + 1);
-        }
-        len
     }
 
     /// Writes a match, and moves past it.

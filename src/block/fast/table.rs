@@ -83,15 +83,6 @@ impl<L: Level> Table<L> {
         (self.origin, self.key) = (self.position, key);
     }
 
-    /// The same for a first block. A long one gains more from a loop that expects no older entries than clearing costs.
-    #[inline(always)]
-    pub(super) fn start_block(&mut self, bits: u32, key: L::Key, len: usize) {
-        if len >> 1 > 1 << (L::BITS - L::SPARE_BITS) {
-            self.contents = 0;
-        }
-        self.start(bits, key, len);
-    }
-
     /// The same for a block that reads through to an underlay, where an empty entry must not look like its first.
     #[inline(always)]
     pub(super) fn start_over_underlay(&mut self, key: L::Key, len: usize) {
@@ -102,14 +93,14 @@ impl<L: Level> Table<L> {
 
     /// Enters one position in `stride` of the stream's next bytes.
     pub(super) fn enter(&mut self, bytes: Input, stride: usize) {
-        assert!(self.is_full());
+        self.make_room(L::BITS, bytes.len());
         let view = Window::without_history(bytes).view(WINDOW + usize::from(self.position), 0);
         let (slots, level) = (self.slots(), L::new(L::BITS, self.key, 1));
         for at in (view.start()..(view.end() + 1).saturating_sub(LAST_MATCH_MARGIN)).step_by(stride) {
             // SAFETY: the table has the level's size, and the key is in the view.
             unsafe { level.enter(&slots, &view, at) };
         }
-        self.advance(bytes.len());
+        self.position = self.position.wrapping_add(bytes.len() as u16);
     }
 
     /// Copies in the entries of `underlay` that the stream has not replaced.
@@ -134,7 +125,7 @@ impl<L: Level> Table<L> {
 
     /// Steps back over input that was cut off. Its entries stay, and name places a window earlier.
     pub(super) fn take_back(&mut self, len: usize) {
-        self.let_wrap();
+        self.make_room(L::BITS, WINDOW);
         self.position = self.position.wrapping_sub(len as u16);
     }
 
@@ -149,14 +140,13 @@ impl<L: Level> Table<L> {
         underlay: Option<&Self>,
         (output, overflow): (&mut Output, Overflow),
     ) -> Search<'a, L> {
-        let len = window.block().len();
-        let mut holds = Holds::Positions;
-        if !self.stays_ordered(level.bits(), len) {
-            if self.contents == WRAPPED {
-                holds = Holds::LowBits;
-            }
-            self.let_wrap();
-        }
+        let (len, has_wrapped) = (window.block().len(), self.has_wrapped());
+        self.make_room(level.bits(), len);
+        let mut holds = match () {
+            _ if has_wrapped => Holds::LowBits,
+            _ if usize::from(self.position) <= window.history_len() => Holds::PositionsInView,
+            _ => Holds::Positions,
+        };
         if let Some(underlay) = underlay {
             assert!(self.contents != WRAPPED && self.origin == self.position && underlay.can_underlie(window));
             holds = Holds::PositionsOverUnderlay;
@@ -165,8 +155,10 @@ impl<L: Level> Table<L> {
         Search { holds, ..unsafe { self.search_unchecked(level, window, underlay, (output, overflow)) } }
     }
 
+    /// The same for a caller that picks the reach itself.
+    ///
     /// # Safety
-    /// The entries of the level's size are as `holds` says. If they are ordered, the block keeps them so.
+    /// The entries of the level's size are initialised. If they are ordered, the block keeps them so.
     #[inline(always)]
     pub(super) unsafe fn search_unchecked<'a>(
         &mut self,
@@ -196,21 +188,19 @@ impl<L: Level> Table<L> {
         Slots { entries: self.entries(), underlay: core::ptr::null(), underlay_origin: 0, bridge: core::ptr::null() }
     }
 
-    fn advance(&mut self, len: usize) {
-        if usize::from(self.position) + len >= WINDOW {
-            self.let_wrap();
-        }
-        self.position = self.position.wrapping_add(len as u16);
-    }
-
-    /// Rids the table of older streams' entries, before those could pass for this one's.
+    /// Gives up the order if `len` more bytes would break it. The entries of older streams go first, before they could
+    /// pass for this one's.
     #[inline(always)]
-    fn let_wrap(&mut self) {
-        assert!(self.is_full());
-        if self.origin > 0 {
-            self.renumber();
+    fn make_room(&mut self, bits: u32, len: usize) {
+        if !self.stays_ordered(bits, len) {
+            assert!(self.is_full());
+            if self.origin > 0 {
+                self.renumber();
+            }
+            if !self.stays_ordered(bits, len) {
+                self.contents = WRAPPED;
+            }
         }
-        self.contents = WRAPPED;
     }
 
     /// Moves the stream to position 0, where the older entries end up too.

@@ -47,7 +47,7 @@ struct Search<'a> {
     dictionary_bytes: *const u8,
     bytes: *const u8,
     dictionary: Lookup<'a>,
-    hash: KeyHash<false>,
+    hash: KeyHash,
     heads: *mut u16,
     links: *mut u16,
     /// How far into the block its chains have got.
@@ -85,7 +85,7 @@ pub(super) unsafe fn search<I: Isa>(
             dictionary_bytes: view.origin_of(view.oldest()),
             bytes: copy.bytes().start().add(PADDING).wrapping_sub(view.start()),
             dictionary,
-            hash: KeyHash::new(MIN_MATCH, bits),
+            hash: KeyHash::new(bits),
             heads: scratch.heads.as_mut_ptr().cast(),
             links: scratch.links.as_mut_ptr().cast(),
             entered: 0,

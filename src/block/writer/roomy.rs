@@ -36,7 +36,7 @@ impl Writer {
     #[inline(always)]
     pub(in crate::block) unsafe fn short_sequence(&mut self, view: &View, found: Match) {
         let (literal_len, extra) = (found.start - self.anchor, found.len() - MIN_MATCH);
-        debug_assert!(literal_len.max(extra) < EXTENDED && self.room() >= 1 + 16);
+        debug_assert!(literal_len.max(extra) < EXTENDED && self.room() > 16);
         // SAFETY: the caller's promise.
         unsafe {
             *self.cursor = (literal_len * 16 + extra) as u8;

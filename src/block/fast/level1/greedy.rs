@@ -4,14 +4,14 @@
 //! and a mispredicted branch for most matches. The loop itself takes only ordinary matches, so that it calls nothing
 //! and has the registers to itself. It hands the others to [`Search::take_any`], which writes the same bytes.
 
-use super::probe::Hit;
+use super::probe::{Hit, LATE};
 use super::{LONGEST_MESSAGE, Level1};
 use crate::block::fast::reach::{Anywhere, Reach, within};
 use crate::block::fast::search::{Level, Search};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match};
 use crate::block::writer::Full;
 use crate::raw::word::{equal_front, load64_skipping};
-use crate::raw::{BASELINE, Isa, opaque, rarely, with_isa};
+use crate::raw::{BASELINE, Isa, opaque, rarely};
 
 /// The width of the numbers in most columns.
 pub(super) const VALUE: usize = 8;
@@ -49,9 +49,11 @@ impl Search<'_, Level1> {
     /// As [`Level::run`].
     #[inline(always)]
     pub(super) unsafe fn greedy<R: Reach>(&mut self, until: usize, pause: usize) -> Result<(), Full> {
+        // A cleared table serves few of these, which are not worth a second loop.
+        let is_sparse = self.level.pace.is_accelerated() || self.view.block().len() <= LONGEST_MESSAGE;
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            if !R::IS_LONG || self.level.pace.is_accelerated() || self.view.block().len() <= LONGEST_MESSAGE {
+            if !R::IS_LONG || (is_sparse && R::MAY_BE_TOO_FAR) {
                 return self.in_registers(
                     BASELINE,
                     #[inline(always)]
@@ -59,14 +61,12 @@ impl Search<'_, Level1> {
                 );
             }
             let safe_end = self.safe_end().min(until).min(pause);
-            with_isa!(|isa| {
-                let unusual = self.in_registers(
-                    isa,
-                    #[inline(always)]
-                    move |search| search.ordinary::<R, true>(isa, until, safe_end),
-                );
-                unusual.map_or(Ok(()), |hit| self.take_unusual(isa, hit))
-            })
+            let unusual = self.in_registers(
+                BASELINE,
+                #[inline(always)]
+                move |search| search.ordinary::<R, true>(until, safe_end),
+            );
+            unusual.map_or(Ok(()), |hit| self.take_unusual(hit))
         }
     }
 
@@ -94,9 +94,9 @@ impl Search<'_, Level1> {
         unsafe {
             while self.at < until
                 && self.writer.anchor < pause
-                && let Some(hit) = self.ordinary::<R, LONG>(BASELINE, until, safe_end)
+                && let Some(hit) = self.ordinary::<R, LONG>(until, safe_end)
             {
-                self.take_any::<R, LONG>(BASELINE, hit)?;
+                self.take_any::<R, LONG>(hit)?;
             }
         }
         Ok(())
@@ -110,12 +110,7 @@ impl Search<'_, Level1> {
 
     /// Searches and writes up to `until`, or to a hit that needs more care, which it returns. `safe_end` is not past `until`.
     #[inline(always)]
-    unsafe fn ordinary<R: Reach, const LONG: bool>(
-        &mut self,
-        isa: impl Isa,
-        until: usize,
-        safe_end: usize,
-    ) -> Option<Hit> {
+    unsafe fn ordinary<R: Reach, const LONG: bool>(&mut self, until: usize, safe_end: usize) -> Option<Hit> {
         if LONG {
             // As a constant it needs no register.
             debug_assert!(self.level.bits() == Level1::BITS);
@@ -128,7 +123,7 @@ impl Search<'_, Level1> {
                 let hit = self.next_hit::<R, LONG>(key, until)?;
                 let taken = match hit.tail {
                     _ if R::is_too_far(hit.from, self.at) => None,
-                    0 => self.take_medium::<R, LONG>(isa, hit, safe_end),
+                    0 => self.take_medium::<R, LONG>(hit, safe_end),
                     _ => self.take_short::<R, LONG>(hit, safe_end),
                 };
                 let Some(next_key) = taken else {
@@ -162,9 +157,11 @@ impl Search<'_, Level1> {
             } else if literal_len < EXTENDED {
                 found.start -= self.quick_extension::<R, LONG>(hit.from)?;
                 self.writer.short_sequence(&view, found);
-            } else {
+            } else if literal_len < LATE {
                 found.start -= self.quick_extension::<R, LONG>(hit.from)?;
                 self.writer.medium_sequence(&view, found)?;
+            } else {
+                return None;
             }
             self.pass(found.end);
             Some(key)
@@ -173,12 +170,7 @@ impl Search<'_, Level1> {
 
     /// The same for a longer one.
     #[inline(always)]
-    unsafe fn take_medium<R: Reach, const LONG: bool>(
-        &mut self,
-        isa: impl Isa,
-        hit: Hit,
-        safe_end: usize,
-    ) -> Option<u64> {
+    unsafe fn take_medium<R: Reach, const LONG: bool>(&mut self, hit: Hit, safe_end: usize) -> Option<u64> {
         let (view, at) = (self.view, self.at);
         let mut found = Match { start: at, end: at + LAST_MATCH_MARGIN, offset: at - hit.from };
         // SAFETY: each comparison ends within the margin, and the match is checked to have that and its room.
@@ -188,7 +180,7 @@ impl Search<'_, Level1> {
                     return None;
                 }
                 let there = within!(R, view.unbroken(found.end - found.offset, 32))?;
-                let len = isa.equal_front_32(there, view.bytes(found.end, 32));
+                let len = BASELINE.equal_front_32(there, view.bytes(found.end, 32));
                 if len < 32 {
                     found.end += len;
                     break;
@@ -210,18 +202,15 @@ impl Search<'_, Level1> {
     }
 
     /// [`Self::take_any`] in one function for all reaches.
-    #[inline(always)]
-    unsafe fn take_unusual(&mut self, isa: impl Isa, hit: Hit) -> Result<(), Full> {
-        isa.compile(
-            #[inline(always)]
-            // SAFETY: this reach holds anywhere.
-            move || unsafe { self.take_any::<Anywhere, true>(isa, hit) },
-        )
+    #[inline(never)]
+    unsafe fn take_unusual(&mut self, hit: Hit) -> Result<(), Full> {
+        // SAFETY: this reach holds anywhere.
+        unsafe { self.take_any::<Anywhere, true>(hit) }
     }
 
     /// Takes any hit, extended both ways.
     #[inline(always)]
-    unsafe fn take_any<R: Reach, const LONG: bool>(&mut self, isa: impl Isa, hit: Hit) -> Result<(), Full> {
+    unsafe fn take_any<R: Reach, const LONG: bool>(&mut self, hit: Hit) -> Result<(), Full> {
         if self.passes_over::<R>(hit) {
             return Ok(());
         }
@@ -229,7 +218,7 @@ impl Search<'_, Level1> {
         // SAFETY: the position has 12 bytes, and a key is entered only before the stop.
         unsafe {
             let end = match hit.tail {
-                0 => R::match_end(isa, &self.view, hit.from + LAST_MATCH_MARGIN, at + LAST_MATCH_MARGIN),
+                0 => R::match_end(BASELINE, &self.view, hit.from + LAST_MATCH_MARGIN, at + LAST_MATCH_MARGIN),
                 tail => at + MIN_MATCH + equal_front(tail),
             };
             (self.level.last_offset, self.level.last_was_value) = (offset, is_bare && end == at + VALUE);
@@ -240,7 +229,7 @@ impl Search<'_, Level1> {
             let before = self.quick_extension::<R, LONG>(hit.from).unwrap_or_else(|| self.extension(hit.from, at));
             // Which matches come near the end of a message is too hard to guess.
             let (stop, end) = (self.stop(), end.min(self.view.end() - LAST_LITERALS));
-            self.enter_covered((at + usize::from(self.level.enters_second)).min(stop - 1), (end - 2).min(stop - 1));
+            self.enter_covered((at + 1).min(stop - 1), (end - 2).min(stop - 1));
             self.at = end;
             self.writer.sequence(&self.view, Match { start: at - before, end, offset })
         }
@@ -250,7 +239,7 @@ impl Search<'_, Level1> {
     #[inline(always)]
     unsafe fn pass(&mut self, end: usize) {
         // SAFETY: both are before the stop.
-        unsafe { self.enter_covered(self.at + usize::from(self.level.enters_second), end - 2) };
+        unsafe { self.enter_covered(self.at + 1, end - 2) };
         self.at = end;
     }
 
@@ -258,7 +247,9 @@ impl Search<'_, Level1> {
     unsafe fn enter_covered(&self, first: usize, last: usize) {
         // SAFETY: the caller vouches for their keys.
         unsafe {
-            self.level.enter(&self.slots, &self.view, first);
+            if self.level.enters_second {
+                self.level.enter(&self.slots, &self.view, first);
+            }
             self.level.enter(&self.slots, &self.view, last);
         }
     }
@@ -266,17 +257,16 @@ impl Search<'_, Level1> {
     /// By how many bytes the match with `from` extends backwards, unless that takes a loop to tell.
     #[inline(always)]
     unsafe fn quick_extension<R: Reach, const LONG: bool>(&self, from: usize) -> Option<usize> {
-        let view = &self.view;
-        // SAFETY: the bytes are checked to be in the view.
+        // SAFETY: the caller's promise is passed on.
         unsafe {
             if LONG || self.level.pace.is_accelerated() {
                 return self.extension_in_word::<R>(from, self.at);
             }
+            if !R::IS_SPLIT && self.view.oldest() < self.view.seam() {
+                return None;
+            }
             // In a message a candidate often has no word before it, and seldom extends.
-            let extends = self.at > self.writer.anchor
-                && from > view.oldest()
-                && within!(R, view.load8(from - 1)) == view.load8::<false>(self.at - 1);
-            (!extends).then_some(0)
+            Some(self.extension_by_bytes::<R>(from, self.at, 0))
         }
     }
 }

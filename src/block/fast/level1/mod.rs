@@ -23,6 +23,8 @@ use stride::Yield;
 
 /// A block of up to this length is one stretch.
 pub(super) const LONGEST_MESSAGE: usize = 1 << 10;
+/// In a shorter block, a match's second position mostly displaces a better candidate. With the shortest key it always does.
+const ENTERS_SECOND_FROM: usize = 8 << 10;
 /// The input of the first stretch, and of the one after a sorted column.
 const SHORT_STRETCH: usize = 256;
 /// The others are to write about so much, as time goes by sequences.
@@ -34,7 +36,6 @@ pub(crate) struct Level1 {
     factor: u64,
     /// From the product to an index.
     shift: u32,
-    /// With the shortest key, entering a match's second position displaces better candidates.
     enters_second: bool,
     pace: Pace,
     guess: Guess,
@@ -67,7 +68,7 @@ impl Level for Level1 {
         Self {
             factor: key.factor(),
             shift: 64 - bits,
-            enters_second: key != Key::FourBytes,
+            enters_second: false,
             pace,
             guess,
             last_offset: 0,
@@ -104,28 +105,40 @@ impl Level for Level1 {
 
     #[inline(never)]
     fn block(search: &mut Search<Self>) -> Result<(), Full> {
-        let is_message = search.view.block().len() <= LONGEST_MESSAGE;
-        if !is_message {
-            search.level.pace.lose_patience();
-        }
-        if is_message || search.level.pace.is_hasty() {
+        let block_len = search.view.block().len();
+        if block_len <= LONGEST_MESSAGE {
             return search.stretch(usize::MAX);
         }
-        let mut len = SHORT_STRETCH;
+        // The shortest key is there for the shortest matches.
+        let has_long_key = search.level.factor != Key::Four.factor();
+        search.level.pace.ignores_chance = has_long_key;
+        search.level.enters_second = has_long_key && block_len >= ENTERS_SECOND_FROM;
+        let mut len = if search.level.pace.is_hasty() { block_len } else { SHORT_STRETCH };
         loop {
             let (start, room) = (search.writer.anchor, search.writer.room());
             search.stretch(start + len)?;
             if search.at >= search.stop() {
                 return Ok(());
             }
-            let stretch = Yield { input: search.at - start, output: room - search.writer.room() };
-            let Self { guess, last_was_value, .. } = search.level;
-            search.level.guess = Guess::new(last_was_value || guess.values * VALUE > stretch.input / 3);
-            len = LONGEST_STRETCH.min(stretch.input.saturating_mul(STRETCH_OUTPUT) / stretch.output);
-            if let Some(stride) = search.better_stride(stretch) {
-                search.at_one_offset(stride, stretch)?;
-                len = SHORT_STRETCH;
+            len = search.review(Yield { input: search.at - start, output: room - search.writer.room() })?;
+        }
+    }
+}
+
+impl Search<'_, Level1> {
+    /// Fits the search to the stretch that has just ended with a match. Returns the length of the next.
+    #[inline(always)]
+    fn review(&mut self, stretch: Yield) -> Result<usize, Full> {
+        let Level1 { guess, last_was_value, .. } = self.level;
+        self.level.guess = Guess::new(last_was_value || guess.values * VALUE > stretch.input / 3);
+        // Long matches are few, and quick in any loop.
+        if stretch.output > stretch.input / 8 {
+            self.drop_older_entries();
+            if let Some(stride) = self.better_stride(stretch) {
+                self.at_one_offset(stride, stretch)?;
+                return Ok(SHORT_STRETCH);
             }
         }
+        Ok(LONGEST_STRETCH.min(stretch.input.saturating_mul(STRETCH_OUTPUT) / stretch.output))
     }
 }

@@ -12,6 +12,9 @@ const MAX_ACCELERATION: i32 = 65537;
 /// How many positions of a long block are probed for one check of the limit.
 const GROUP: usize = 4;
 
+/// The ordinary loop hands back a short match after so many literals.
+pub(super) const LATE: usize = 192;
+
 /// How the search skips over data that does not match.
 #[derive(Clone, Copy)]
 pub(super) struct Pace {
@@ -19,10 +22,10 @@ pub(super) struct Pace {
     eager: usize,
     /// From there on, the step is the count of misses shifted down. This is where that starts.
     first_misses: usize,
-    /// Where it stood when the search last stopped.
+    /// Where it stood at the last stop or hit.
     misses: usize,
-    /// After so many literals, a short match is taken for chance.
-    patience: Option<usize>,
+    /// See [`Search::passes_over`].
+    pub(super) ignores_chance: bool,
 }
 
 impl Pace {
@@ -32,13 +35,7 @@ impl Pace {
             ..=1 => (2 + (1 << SKIP_SHIFT), 2),
             _ => (3, acceleration.min(MAX_ACCELERATION) as usize),
         };
-        Self { eager, first_misses: step << SKIP_SHIFT, misses: 0, patience: None }
-    }
-
-    /// The ordinary loop hands back any match after so many literals.
-    #[inline(always)]
-    pub(super) fn lose_patience(&mut self) {
-        self.patience = Some(self.first_misses + 192);
+        Self { eager, first_misses: step << SKIP_SHIFT, misses: 0, ignores_chance: false }
     }
 
     /// Whether the steps are so long that the other loops could only slow the search down.
@@ -127,35 +124,29 @@ impl Search<'_, Level1> {
                 return None;
             }
             // SAFETY: the position is before `until`.
-            unsafe {
-                if let Some(candidate) = self.step_and_probe::<R>(step)
-                    && !self.is_chance(self.tail::<R>(candidate))
-                {
-                    return Some(candidate);
-                }
+            if let Some(candidate) = unsafe { self.step_and_probe::<R>(step) } {
+                self.level.pace.misses = misses;
+                return Some(candidate);
             }
         }
     }
 
-    /// A match of under 6 bytes after some hundred literals saves nothing, and is no reason to stop skipping.
-    /// Hexadecimal text has those.
-    #[inline(always)]
-    fn is_chance(&self, tail: u64) -> bool {
-        self.level.pace.patience.is_some_and(|patience| tail as u16 != 0 && self.at - self.writer.anchor >= patience)
-    }
-
-    /// Moves on if the hit is none after all, and says whether it did.
+    /// Moves on if the hit is not to be taken, and says whether it did.
+    ///
+    /// A match of under 6 bytes after some hundred literals saves nothing. Hexadecimal text has those by chance, so one
+    /// only shortens the steps, and it takes several to end the skipping.
     #[inline(always)]
     pub(super) fn passes_over<R: Reach>(&mut self, hit: Hit) -> bool {
-        let Pace { first_misses, misses, .. } = self.level.pace;
-        if self.is_chance(hit.tail) {
-            // Only the first probe after a stop finds those.
-            (self.at, self.level.pace.misses) = (self.at + (misses >> SKIP_SHIFT), misses + 1);
+        let Pace { first_misses, misses, ignores_chance, .. } = self.level.pace;
+        let is_late = self.at - self.writer.anchor >= LATE + first_misses;
+        let (step, misses) = if ignores_chance && is_late && hit.tail as u16 != 0 && misses / 4 * 3 > first_misses {
+            (misses >> SKIP_SHIFT, misses / 4 * 3)
         } else if R::is_too_far(hit.from, self.at) {
-            (self.at, self.level.pace.misses) = (self.at + 1, first_misses);
+            (1, first_misses)
         } else {
             return false;
-        }
+        };
+        (self.at, self.level.pace.misses) = (self.at + step, misses);
         true
     }
 

@@ -48,10 +48,9 @@ impl Search<'_, Level1> {
         // SAFETY: a match ends here.
         let last = unsafe { self.view.load32::<false>(self.at - MIN_MATCH) };
         let ends_in_run = last == last.rotate_left(8);
-        // Long matches are few, and quick anyway. Runs go on whatever the table finds, so they need a clear lead.
+        // Runs go on whatever the table finds, so they need a clear lead.
         let is_better = |&stride: &usize| {
             (1..=LONGEST_STRIDE).contains(&stride)
-                && stretch.output > stretch.input / 8
                 && self.estimate(stride, stretch.input).is_below(if stride == 1 { 90 } else { 104 }, stretch)
         };
         [self.level.last_offset, ends_in_run.into()].into_iter().find(is_better)
@@ -61,7 +60,7 @@ impl Search<'_, Level1> {
     #[inline(never)]
     fn estimate(&self, stride: usize, len: usize) -> Yield {
         assert!(stride <= len && len <= self.at - self.view.start());
-        let spans = (len - stride).min(SAMPLE) / SPAN;
+        let spans = (len - stride).min(SAMPLE / 2) / SPAN;
         let count = |bits: u64| (bits >> MIN_MATCH << (SPAN - MIDDLE)).count_ones() as usize;
         let output = |span: usize| {
             // SAFETY: just checked.

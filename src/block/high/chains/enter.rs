@@ -113,7 +113,7 @@ impl Chains<'_> {
         let mut hashes = MaybeUninit::<[u16; PIECE]>::uninit();
         let mut found = MaybeUninit::<[[u32; PIECE]; 2]>::uninit();
         let (hashes, found) = (hashes.as_mut_ptr().cast::<u16>(), found.as_mut_ptr().cast::<u32>());
-        let (hash, rows, start) = (KeyHash::<false>::new(MIN_MATCH, 16), self.rows, (first - self.base) as u32);
+        let (hash, rows, start) = (KeyHash::new(16), self.rows, (first - self.base) as u32);
         // SAFETY: `count <= PIECE` entries of each buffer are written before they are read, and a
         // hash indexes the initialised rows.
         unsafe {
@@ -161,7 +161,7 @@ unsafe fn hash_across_seam(view: View, first: usize, hashes: *mut u16, count: us
         // SAFETY: the caller's promise.
         unsafe {
             let key = view.load64::<true>(first + index).to_le_bytes();
-            *hashes.add(index) = KeyHash::<false>::new(MIN_MATCH, 16).one(key.as_ptr()) as u16;
+            *hashes.add(index) = KeyHash::new(16).one(key.as_ptr()) as u16;
         }
     }
 }

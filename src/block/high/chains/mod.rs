@@ -11,7 +11,7 @@ use core::mem::MaybeUninit;
 
 use super::parse::MAX_SEARCHES;
 use super::row::{Row, WAYS};
-use crate::block::format::{MIN_MATCH, WINDOW};
+use crate::block::format::WINDOW;
 use crate::raw::{KEY_READS, KeyHash, View, keep_rolled};
 
 /// As many as leave room for the parser in a state of liblz4's size.
@@ -301,5 +301,5 @@ fn row_number(hash: u16) -> u16 {
 #[inline(always)]
 unsafe fn row_of(key: *const u8) -> usize {
     // SAFETY: the caller's promise.
-    row_number(unsafe { KeyHash::<false>::new(MIN_MATCH, 16).one(key) } as u16).into()
+    row_number(unsafe { KeyHash::new(16).one(key) } as u16).into()
 }

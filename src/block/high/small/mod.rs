@@ -14,7 +14,7 @@ use super::effort::{Effort, LONG_ENOUGH, Style, for_style};
 use super::padded::{PADDING, Padded};
 use super::parse::{MAX_SEARCHES, Nodes, Parser};
 use super::row::WAYS;
-use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, WINDOW};
+use crate::block::format::{LAST_MATCH_MARGIN, WINDOW};
 use crate::block::writer::{Full, Overflow, Writer};
 use crate::raw::{Input, Isa, KEY_READS, KeyHash, Output, View, Window, with_isa};
 use index::Index;
@@ -45,7 +45,7 @@ struct Tables {
 
 struct Search<'a> {
     index: Index<'a>,
-    hash: KeyHash<false>,
+    hash: KeyHash,
     heads: *mut u16,
     /// The first position that has no link yet.
     linked: usize,
@@ -119,7 +119,7 @@ impl<'a> Search<'a> {
                 view: Window::without_history(copy.bytes()).view(0, 0),
                 links: tables.links.as_mut_ptr().cast(),
             },
-            hash: KeyHash::new(MIN_MATCH, bits),
+            hash: KeyHash::new(bits),
             heads: tables.heads.as_mut_ptr().cast(),
             linked: PADDING,
             stop: PADDING + copy.block_len() - LAST_MATCH_MARGIN + 1,
