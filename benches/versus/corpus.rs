@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use crate::support::data::{Kind, sample};
+
 /// Smaller files mislead, since the branch predictor learns them.
 const FILE_LEN: usize = 4 << 20;
 
@@ -52,4 +54,15 @@ pub(crate) fn load(paths: &[String]) -> Vec<Sample> {
     assert!(!samples.is_empty(), "no files found: name some with CORPUS=");
     samples.iter().for_each(|sample| assert!(!sample.bytes.is_empty(), "{} is empty or cannot be read", sample.name));
     samples
+}
+
+/// Generated columns of numbers, in groups.
+pub(crate) fn columns() -> [(&'static str, Vec<Sample>); 3] {
+    let generated = |&kind: &Kind| Sample { name: format!("{kind:?}"), bytes: sample(kind, FILE_LEN / 2) };
+    [
+        ("sorted columns", &Kind::SORTED_COLUMNS[..]),
+        ("other columns", &Kind::OTHER_COLUMNS),
+        ("changing columns", &[Kind::Columns]),
+    ]
+    .map(|(name, kinds)| (name, kinds.iter().map(generated).collect()))
 }

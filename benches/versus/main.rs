@@ -24,7 +24,7 @@ use support::api::{Api, Extensions};
 const DEFAULT_CASES: &str = "d1,d9,d1:4096,D1,D1:1024,c1,c1:65536,c1:4096,c1:256,C1,c2,c3,c6,c9,c9:4096,c12,\
                              o1,o9,s1:16384,S1:16384,f1:4096,c-6,P1:4096,\
                              d1~32,d1~128,S1~128,M1~128,D1~128,c1~128,r1~32,r1~128,s1~128,m1~128,m2~128,m3~128,\
-                             hostile,linear,threads";
+                             columns,hostile,linear,threads";
 
 fn main() {
     let arguments: Vec<_> = env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -39,9 +39,22 @@ fn main() {
     let mut table = Vec::new();
     for name in setting("CASES").as_deref().unwrap_or(DEFAULT_CASES).split(',') {
         match name {
+            "columns" => {
+                for (name, columns) in corpus::columns() {
+                    for case in ["d1", "d1:65536", "c1", "c1:65536"] {
+                        table.push((
+                            format!("{case}, {name}"),
+                            race::over_files(&libraries, Case::parse(case), &columns),
+                        ));
+                    }
+                }
+            }
             "hostile" => scaling::hostile(&libraries[1]),
             "linear" => scaling::linear(&libraries[1], &files),
-            "threads" => scaling::threads(&extensions, &files),
+            "threads" => {
+                scaling::threads(&extensions, &files);
+                scaling::frame_workers(&libraries[1], &files);
+            }
             _ => table.push((name.to_owned(), race::over_files(&libraries, Case::parse(name), &files))),
         }
     }

@@ -1,6 +1,7 @@
 //! Our library against itself: on hostile input, on more input, and on more threads.
 
-use std::ptr::null_mut;
+use std::ptr::{null, null_mut};
+use std::slice::Chunks;
 
 use crate::corpus::Sample;
 use crate::race::best_times;
@@ -99,5 +100,41 @@ pub(crate) fn threads(api: &Extensions, files: &[Sample]) {
         let decoding = best_times(2, |index| read(api, &frame[..len], &mut decoded, 1 + index as u32));
         assert!(decoded == content);
         println!("| {name} |{}", [one, nine, decoding].map(|times| format!(" {:.2} |", times[0] / times[1])).concat());
+    }
+}
+
+/// Writes a frame from pieces of the content.
+fn write_frame(api: &Api, pieces: Chunks<u8>, room: &mut [u8], preferences: &Preferences) {
+    let (mut context, end) = (null_mut(), room.as_mut_ptr_range().end);
+    let mut cursor = room.as_mut_ptr();
+    let mut append = |call: &dyn Fn(*mut u8, usize) -> usize| {
+        cursor = cursor.wrapping_add(ok(call(cursor, end.addr() - cursor.addr())));
+    };
+    unsafe {
+        ok((api.LZ4F_createCompressionContext)(&mut context, 100));
+        append(&|to, room| (api.LZ4F_compressBegin)(context, to, room, preferences));
+        for piece in pieces {
+            append(&|to, room| (api.LZ4F_compressUpdate)(context, to, room, piece.as_ptr(), piece.len(), null()));
+        }
+        append(&|to, room| (api.LZ4F_compressEnd)(context, to, room, null()));
+        (api.LZ4F_freeCompressionContext)(context);
+    }
+}
+
+pub(crate) fn frame_workers(api: &Api, files: &[Sample]) {
+    let content = mixture(files, 64 << 20);
+    let mut frame = vec![0; 2 * content.len()];
+    println!("\nThe same with `nbWorkers`, and linked 64 KiB blocks:\n");
+    println!("| Input | Level 1 | Level 9 |\n| --- | ---: | ---: |");
+    for (name, piece) in [("At once", content.len()), ("In pieces of 64 KiB", 1 << 16)] {
+        let gains = [1, 9].map(|level| {
+            let times = best_times(2, |index| {
+                let info = FrameInfo { content_checksum: 1, ..FrameInfo::default() };
+                let preferences = Preferences { info, level, workers: 1 + index as u32, ..Preferences::default() };
+                write_frame(api, content.chunks(piece), &mut frame, &preferences);
+            });
+            format!(" {:.2} |", times[0] / times[1])
+        });
+        println!("| {name} |{}", gains.concat());
     }
 }

@@ -22,13 +22,84 @@ fn each_level_is_smaller_than_the_last_and_about_the_references() {
 
 #[test]
 fn columns_and_runs_are_about_as_small_as_the_references() {
-    for kind in [Kind::Integers, Kind::Floats, Kind::Samples, Kind::Prices, Kind::Sorted, Kind::Runs] {
+    let others = [Kind::Samples, Kind::Prices, Kind::Sorted, Kind::Runs, Kind::Columns];
+    for kind in [&Kind::SORTED_COLUMNS[..], &Kind::OTHER_COLUMNS, &others].concat() {
         let content = sample(kind, 1 << 20);
         for level in [1, 2, 3, 6, 9] {
             let [ours, theirs] = [release(), reference()].map(|api| api.compress(level, &content).len());
             assert!(ours * 100 <= theirs * 102, "{kind:?} at level {level}: {ours} against {theirs}");
         }
     }
+}
+
+#[test]
+fn blocks_that_fill_a_window_are_about_as_small_as_the_references() {
+    let repeated_noise =
+        [6000, 9000, 13_000, 20_000].map(|period| sample(Kind::Noise, period).repeat(1 + (1 << 16) / period));
+    let others = [Kind::Words, Kind::Hex, Kind::Floats, Kind::Prices, Kind::Columns].map(|kind| sample(kind, 1 << 16));
+    for (index, content) in repeated_noise.iter().chain(&others).enumerate() {
+        let [ours, theirs] = [release(), reference()].map(|api| api.compress(1, &content[..1 << 16]).len());
+        assert!(ours * 100 <= theirs * 102, "content {index}: {ours} against {theirs}");
+    }
+}
+
+/// Only the loop for one offset never looks further back, where a table has the last value's match.
+#[test]
+fn a_sorted_column_is_written_at_one_offset_until_it_ends() {
+    let content = [Kind::Timestamps, Kind::Seconds, Kind::Codes].map(|kind| sample(kind, 80_000)).concat();
+    let (block, mut at) = (release().compress(1, &content), 0);
+    let mut usual = [0; 3];
+    for sequence in model::parse(&block).0 {
+        at += sequence.literals.len() + sequence.len;
+        let part = (at - 1) / 80_000;
+        if [sequence.offset == 8, sequence.offset == 4, sequence.literals.is_empty()][part] {
+            usual[part] += sequence.literals.len() + sequence.len;
+        }
+    }
+    assert!(usual.iter().all(|&len| len > 76_000), "{usual:?}");
+}
+
+/// The search stops where its reach changes, which is elsewhere with a dictionary that touches the input.
+#[test]
+fn skipping_goes_on_after_a_stop_as_if_there_had_been_none() {
+    let stream = sample(Kind::Hex, 80_000);
+    for len in 8..1000 {
+        let (touching, content) = stream.split_at(len);
+        let elsewhere = touching.to_vec();
+        let [joined, apart] = [touching, &elsewhere].map(|dictionary| {
+            let mut state = State::new();
+            release().load_dictionary(state.handle(), 1, dictionary);
+            release().compress_next(state.handle(), 1, content, bound(content.len()))
+        });
+        assert!(joined.is_some() && joined == apart, "after {len} bytes");
+    }
+}
+
+#[test]
+fn matches_of_five_bytes_end_the_skipping_where_they_are_common() {
+    let noise = sample(Kind::Noise, 200_000);
+    let column: Vec<u8> = noise[100_000..].chunks(4).flat_map(|low| [low, b"fixed"].concat()).collect();
+    let [alone, after_noise] =
+        [0, 100_000].map(|len| release().compress(1, &[&noise[..len], &column].concat()).len() - len);
+    assert!(alone < column.len() * 4 / 5 && after_noise < alone + column.len() / 50, "{alone} and {after_noise}");
+}
+
+#[test]
+fn a_stream_changes_its_key_with_its_content_and_keeps_its_history() {
+    let [words, numbers] = [Kind::Words, Kind::Floats].map(|kind| sample(kind, 100_000));
+    // The last blocks repeat what the other key has entered.
+    let content = [&words[..], &words[..30_000], &numbers, &words[..25_000], &words[..25_000]].concat();
+    each_build(|api| {
+        let (mut state, mut at, mut sizes) = (State::new(), 0, Vec::new());
+        api.reset(state.handle(), 1);
+        for len in [100_000, 30_000, 100_000, 25_000, 24_900, 100] {
+            let block = api.compress_next(state.handle(), 1, &content[at..][..len], bound(len)).unwrap();
+            assert!(reference().decode(&block, len, &content[..at]).unwrap() == content[at..][..len]);
+            sizes.push(block.len());
+            at += len;
+        }
+        assert!(sizes[4] < 2000, "{sizes:?}");
+    });
 }
 
 #[test]

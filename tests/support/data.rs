@@ -18,6 +18,20 @@ pub(crate) enum Kind {
     Prices,
     /// Rising 32-bit integers, of which few are equal.
     Sorted,
+    /// 64-bit times that rise by whole seconds, of which some are equal.
+    Timestamps,
+    /// 64-bit numbers that mostly rise by one.
+    Ids,
+    /// 32-bit times, of which most are equal to the last.
+    Seconds,
+    /// 64-bit numbers out of 200.
+    Codes,
+    /// 64-bit numbers out of 3000.
+    Keys,
+    /// A few KiB of one column after another, as in a row group.
+    Columns,
+    /// Random bytes in hexadecimal.
+    Hex,
     /// Copies and literals of every length, from every distance.
     Patchwork,
     TwoLetters,
@@ -31,7 +45,9 @@ impl Kind {
     /// Those that make a match finder work hardest.
     pub(crate) const HOSTILE: [Self; 5] =
         [Self::TwoLetters, Self::FourLetters, Self::Fibonacci, Self::BrokenRuns, Self::ShortPeriods];
-    pub(crate) const ALL: [Self; 17] = {
+    pub(crate) const SORTED_COLUMNS: [Self; 3] = [Self::Timestamps, Self::Ids, Self::Seconds];
+    pub(crate) const OTHER_COLUMNS: [Self; 4] = [Self::Codes, Self::Keys, Self::Integers, Self::Floats];
+    pub(crate) const ALL: [Self; 22] = {
         use Kind::*;
         [
             Words,
@@ -44,6 +60,11 @@ impl Kind {
             Prices,
             Integers,
             Floats,
+            Timestamps,
+            Seconds,
+            Codes,
+            Columns,
+            Hex,
             Patchwork,
             Patchwork,
             TwoLetters,
@@ -62,6 +83,7 @@ pub(crate) fn sample(kind: Kind, len: usize) -> Vec<u8> {
 pub(crate) fn generate(kind: Kind, len: usize, rng: &mut Rng) -> Vec<u8> {
     let mut data: Vec<u8> = Vec::with_capacity(len + 1024);
     let (mut fibonacci, mut level) = ((1, 2), 100_000i32);
+    let mut time = 1_700_000_000_000u64;
     while data.len() < len {
         match kind {
             Kind::Words => word(&mut data, rng),
@@ -85,6 +107,24 @@ pub(crate) fn generate(kind: Kind, len: usize, rng: &mut Rng) -> Vec<u8> {
                 level += rng.i32(0..20);
                 data.extend(level.to_le_bytes());
             }
+            Kind::Timestamps | Kind::Ids => {
+                let is_id = matches!(kind, Kind::Ids);
+                time += if is_id { 1 + u64::from(rng.u8(..4) == 0) } else { 1000 * rng.u64(..5) * rng.u64(1..4) };
+                data.extend(time.to_le_bytes());
+            }
+            Kind::Seconds => {
+                time += u64::from(rng.u8(..10) < 3);
+                data.extend((time as u32).to_le_bytes());
+            }
+            Kind::Codes | Kind::Keys => {
+                let most = rng.u64(1..if matches!(kind, Kind::Codes) { 200 } else { 3000 });
+                data.extend(Rng::with_seed(rng.u64(..most)).u64(..9000).to_le_bytes());
+            }
+            Kind::Columns => {
+                let column = rng.choice([&Kind::SORTED_COLUMNS[..], &Kind::OTHER_COLUMNS].concat()).unwrap();
+                data.extend(generate(column, 8 * rng.usize(100..2000), rng));
+            }
+            Kind::Hex => data.extend(format!("{:016x}", rng.u64(..)).bytes()),
             Kind::Integers => data.extend((any_magnitude(rng, 12) as u32).to_le_bytes()),
             Kind::Floats => data.extend((f64::from(rng.u32(..5000)) / 100.0).to_le_bytes()),
             Kind::Patchwork => {

@@ -1,4 +1,4 @@
-//! Buffers between unreadable pages. These catch what a sanitizer cannot see: the loops in assembly.
+//! Buffers between unreadable pages. These catch an overrun in a build without a sanitizer.
 
 use std::collections::HashMap;
 use std::ops::{Deref, DerefMut};

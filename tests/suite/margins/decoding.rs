@@ -16,6 +16,8 @@ pub(super) fn probes() -> Vec<Probe> {
         Probe::all(&lengths(0, &[269, 270, 289]), &[4, 19], &[1, OLDEST]),
         Probe::all(&[0, 14, 64], &lengths(4, &[257, 273, 274, 289]), &[1, 16, OLDEST]),
         Probe::all(&[14], &[4, 18, 32, 33, 65], &lengths(2, &[])),
+        // The longest that come from a register, and the farthest.
+        Probe::all(&[14], &[47, 48, 49], &[15, 16, 17]),
         // A period's last store starts one byte before the end.
         Probe::all(&[14], &[63, 94, 121], &[1, 15]),
         worst_probes(),
@@ -288,6 +290,18 @@ fn matches_end_at_every_distance_from_the_end_of_external_history() {
             }
             let block = block.ended(2 * REACH);
             setting.check_capacity(&[Safe, Partial, Trusting, Bounded, Framed], probe, &block, block.content().len());
+        }
+    });
+}
+
+/// The loop for near matches, and any for a match that overlaps itself, load the last 16 bytes of the output.
+#[test]
+fn a_period_starts_at_every_distance_from_the_start_of_the_output() {
+    Setting::each(&[Lead::None], &[History::None, History::External], HISTORY_LEN, Side::Start, |setting| {
+        for probe in Probe::all(&lengths(1, &[]), &[6, 30], &[1, 8]) {
+            let near = Probe::new(2, 6, probe.offset);
+            let block = setting.start.followed_by(probe, 1).followed_by(near, 1000).ended(2 * REACH);
+            setting.check_capacity(&[Safe], probe, &block, block.content().len());
         }
     });
 }

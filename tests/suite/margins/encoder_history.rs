@@ -106,7 +106,7 @@ fn fill_up(content: &mut Vec<u8>, len: usize, tail: &[u8]) {
     content.extend(b"new");
 }
 
-/// Nothing, to stay in the loop for long matches, or what selects the dense one and ends anywhere in its chunk.
+/// Nothing, or short matches that end anywhere in a stretch.
 fn tails(step: usize) -> impl Iterator<Item = Vec<u8>> {
     let longest = dense(8100);
     [0].into_iter().chain((6000..8100).step_by(step)).map(move |len| longest[..len].to_vec())
@@ -138,7 +138,7 @@ fn matches_start_at_every_distance_from_the_edge_of_the_window() {
     each_rig(&[2], &[STARTS[0]], [Side::Start; 2], |rig| check(rig, 20, WINDOW, &NOISE[20..24]));
 }
 
-/// The dense loop goes on without a pause if a match takes it past the first window. It reads before each candidate.
+/// A match may take the search past the first window. It reads before each candidate.
 #[test]
 fn a_match_follows_the_first_window_from_each_of_its_first_bytes() {
     each_rig(&[1], &STARTS[..2], [Side::Start; 2], |rig| {

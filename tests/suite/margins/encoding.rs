@@ -10,7 +10,7 @@ use crate::support::edges::encoder::{Rig, Setup, Start};
 use crate::support::edges::{History, NOISE, OLDEST, Probe, sparse_history};
 use crate::support::guarded::Side;
 
-/// Level 1 as it is, with steps, and with steps too long to hash ahead.
+/// Level 1 as it is, with steps, and with steps too long for its stretches to be reviewed.
 const FAST_LEVELS: [i32; 3] = [1, -1, -30];
 /// One level for each finder and style of search.
 const HIGH_LEVELS: [i32; 4] = [2, 3, 6, 10];
@@ -31,11 +31,12 @@ pub(super) const STARTS: [(Start, usize); 11] = [
     (Start::Running(History::Prefix), WINDOW),
 ];
 
-/// The dense loop takes first blocks, and those of a stream that has run for a window.
-pub(super) const DENSE_STARTS: [(Start, usize); 4] = [STARTS[0], STARTS[1], STARTS[5], STARTS[10]];
+/// One for each reach that has a loop for long blocks, and for each way to get to it.
+pub(super) const DENSE_STARTS: [(Start, usize); 6] =
+    [STARTS[0], STARTS[1], STARTS[4], STARTS[5], STARTS[7], STARTS[10]];
 
 impl Rig {
-    fn check(&mut self, case: Arguments, content: &[u8], capacity: usize, cuts: bool) -> usize {
+    pub(super) fn check(&mut self, case: Arguments, content: &[u8], capacity: usize, cuts: bool) -> usize {
         let (setup, history_len, len) = (self.setup, self.history.len(), content.len());
         naming(
             format_args!("{setup:?}, history of {history_len}, {case}: {len} bytes into {capacity}, cut: {cuts}"),
@@ -69,6 +70,7 @@ fn probes(level: i32) -> Vec<Probe> {
     probes.extend(Probe::all(&[1], &[9, 40, 130], &[1, 3]));
     probes.extend([Probe::new(130, 8, OLDEST), Probe::new(2, 300, OLDEST)]);
     if level == 1 {
+        probes.push(Probe::new(1, 529, 3));
         probes.extend(Probe::all(&[3, 7, 11, 19], &[11], &[OLDEST]));
         probes.extend(Probe::all(&lengths(0, &[25, 26, 57, 58, 269, 270]), &[4, 6, 12], &[OLDEST]));
         probes.extend(Probe::all(&[0, 14], &lengths(4, &[43, 44, 75, 76, 235, 236, 273, 274]), &[OLDEST]));
@@ -76,7 +78,7 @@ fn probes(level: i32) -> Vec<Probe> {
     probes
 }
 
-/// Many short matches, for which levels 1 and 2 have a loop of their own in a block of some length.
+/// Many short matches, which make a block long without the search starting to skip.
 /// Each ten bytes start with three that make the place unique.
 pub(super) fn dense(len: usize) -> Vec<u8> {
     NOISE[100_000..].chunks(3).flat_map(|fresh| fresh.iter().chain(b"-phrase")).take(len).copied().collect()
@@ -103,13 +105,13 @@ fn repetitions(probe: Probe, is_dense: bool) -> (Vec<u8>, usize) {
     (content, block_len)
 }
 
-/// Runs `test` on each probe, by itself and after what selects the loop for dense matches.
+/// Runs `test` on each probe, by itself and at the end of a long block.
 fn each_probe(rig: &mut Rig, mut test: impl FnMut(&mut Rig, Probe, bool)) {
-    let has_dense_loop =
+    let has_long_loop =
         matches!(rig.setup.level, 1 | 2) && DENSE_STARTS.contains(&(rig.setup.start, rig.history.len()));
     for probe in probes(rig.setup.level) {
         test(rig, probe, false);
-        if has_dense_loop {
+        if has_long_loop {
             test(rig, probe, true);
         }
     }
@@ -188,7 +190,7 @@ const KINDS: [Kind; 8] = {
     [Words, Noise, Zeros, Runs, Samples, Patchwork, TwoLetters, ShortPeriods]
 };
 
-/// Short blocks, and the end of a block at every distance from the end of a chunk that is hashed ahead.
+/// Short blocks, and the end of a block at every distance from the end of a stretch.
 #[test]
 fn blocks_of_every_length_fit_both_sides_of_their_buffer() {
     for kind in KINDS {

@@ -4,6 +4,7 @@
 //! that sequence is from a buffer's edge. So a block repeats one sequence, the probe, and the edge moves across
 //! one repetition byte by byte, which puts the probe at every distance from it.
 
+mod columns;
 mod decoding;
 mod encoder_history;
 mod encoding;

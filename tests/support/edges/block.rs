@@ -16,11 +16,15 @@ pub(crate) enum Lead {
     MediumMatches,
     LongMatches,
     LongLiterals,
+    BareMatches,
+    NearMatches,
 }
 
 impl Lead {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::None, Self::ShortSequences, Self::MediumMatches, Self::LongMatches, Self::LongLiterals];
+    pub(crate) const ALL: [Self; 7] = {
+        use Lead::*;
+        [None, ShortSequences, MediumMatches, LongMatches, LongLiterals, BareMatches, NearMatches]
+    };
 }
 
 #[derive(Clone)]
@@ -42,12 +46,18 @@ impl Block {
             Lead::MediumMatches => Probe::new(2, 24, OLDEST),
             Lead::LongMatches => Probe::new(2, 40, OLDEST),
             Lead::LongLiterals => Probe::new(20, 6, OLDEST),
+            Lead::BareMatches => Probe::new(0, 8, OLDEST),
+            Lead::NearMatches => Probe::new(2, 6, 8),
         };
-        block.push(Probe::new(100, 4, OLDEST), 1);
-        block.push(typical, 160);
-        // Literals are the quickest way to make it long.
-        block.push(Probe::new(4400usize.saturating_sub(block.bytes.len()), 4, OLDEST), 1);
-        block.push(typical, 4);
+        // Sequences are sampled where a block with history starts, and else after 2 KiB, if 4 KiB follow. Literals
+        // are the quickest way to get there.
+        if history_len == 0 {
+            block.push(Probe::new(2100, 4, OLDEST), 1);
+        }
+        let sampled_at = block.bytes.len();
+        block.push(typical, 42);
+        block.push(Probe::new(sampled_at + 4100 - block.bytes.len(), 4, OLDEST), 1);
+        block.push(typical, 5);
         block
     }
 

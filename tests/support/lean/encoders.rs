@@ -4,6 +4,7 @@
 use super::{Cache, Knobs, Runner, pick};
 use crate::support::Libraries;
 use crate::support::api::bound;
+use crate::support::data::{Kind, sample};
 use crate::support::edges::encoder::{Rig, Setup, Start};
 use crate::support::edges::{History, sparse_history};
 use crate::support::guarded::Side;
@@ -24,6 +25,8 @@ const STARTS: [(Start, usize); 8] = [
 
 pub(super) fn start(libraries: &'static Libraries) -> Runner {
     let (mut rigs, mut expanded) = (Cache(Vec::new()), vec![0; 80_000]);
+    // Each is long enough to select one of level 1's ways with long blocks.
+    let leads = [Kind::Words, Kind::Ids, Kind::Seconds, Kind::Codes].map(|kind| sample(kind, 2000));
     Box::new(move |[mut call, mut source, shortfall, longest]: Knobs, bytes| {
         let (level, (start, history_len)) = (pick(&mut call, &LEVELS), pick(&mut call, &STARTS));
         // A prefix that moved with the input's length would have to be loaded each time.
@@ -40,6 +43,11 @@ pub(super) fn start(libraries: &'static Libraries) -> Runner {
             let (src, dst, dict) = (bytes.as_ptr(), expanded.as_mut_ptr(), history.as_ptr());
             let len = unsafe { decode(src, dst, bytes.len() as i32, room, room, dict, history.len() as i32) };
             content = usize::try_from(len).map_or(bytes, |len| &expanded[..len]);
+        }
+        let joined;
+        if let Some(lead) = leads.get(usize::from(longest % 8)).filter(|_| level <= 1) {
+            joined = [lead, content].concat();
+            content = &joined;
         }
         let size = rig.compress(content, bound(content.len()), false);
         assert!(size > 0, "the bound is not enough");
