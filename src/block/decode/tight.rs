@@ -16,7 +16,7 @@ use crate::raw::{opaque, opaque_address, rarely};
 /// What the copy of a match reads and writes beyond it.
 const MATCH_OVERSHOOT: usize = 8 - MIN_MATCH;
 /// Longer lengths are left to the exact step, which reads them faster, and whose copies are the C library's.
-const LONGEST_LITERALS: usize = 6 << 10;
+const LONGEST_LITERALS: usize = 2 << 10;
 const LONGEST_MATCH: usize = 16 << 10;
 /// A short block that has a longer one is left to the loop with vectors.
 const LONGEST_WITHOUT_VECTORS: usize = 600;
@@ -69,7 +69,7 @@ impl Lane {
                 self.check_literals(literals, literal_len)?;
                 fields = literals.add(literal_len);
                 next_token = usize::from(*fields.add(2));
-                copy_pieces::<VECTORS>(literals, self.to, literal_len - 8);
+                copy_pieces::<VECTORS>(literals, self.to, literal_len.saturating_sub(16));
             }
 
             let (to, offset) = (self.to.add(literal_len), usize::from(load16(fields)));
@@ -183,6 +183,11 @@ unsafe fn copy_in_pairs<const N: usize>(from: *const u8, to: *mut u8, last: usiz
     let mut done = 0;
     // SAFETY: the caller vouches for `last + N` bytes.
     unsafe {
+        if N > 16 {
+            // Stores that cross cache lines would halve the speed.
+            copy::<N>(from, to);
+            done = N - to.addr() % N;
+        }
         while done + N < last {
             copy::<N>(from.add(done), to.add(done));
             copy::<N>(from.add(done + N), to.add(done + N));

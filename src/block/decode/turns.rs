@@ -64,9 +64,10 @@ impl Cursor<'_> {
         };
         loop {
             // Both obstacles only recede, so the limit holds for the whole turn.
-            let outcome = match self.extent == Extent::Unsized {
-                true => self.run_tight(self.scratch_end()),
-                false => with_isa!(|isa| isa.compile(
+            let outcome = match () {
+                _ if self.starts_with_many_literals() => None,
+                _ if self.extent == Extent::Unsized => self.run_tight(self.scratch_end()),
+                _ => with_isa!(|isa| isa.compile(
                     #[inline(always)]
                     || match self.external.is_empty() && isa.is_primary() {
                         true => self.take_turns::<_, false>(isa, &mut plan),
@@ -92,6 +93,14 @@ impl Cursor<'_> {
         self.extent == Extent::Unsized
             || unread < WIDE_FROM
             || (unread < WIDE_FROM_WITH_LONG_LITERALS && (!self.external.is_empty() || starts_with_long_literals()))
+    }
+
+    /// Three length bytes or more. Such a sequence gains nothing from a lane, and more of its kind may follow.
+    #[inline(always)]
+    fn starts_with_many_literals(&self) -> bool {
+        // SAFETY: the bytes are checked to be in the input. In a valid block, each that is read here has another after it.
+        self.unread() >= 3
+            && unsafe { usize::from(*self.at) >> 4 == EXTENDED && *self.at.add(1) == 255 && *self.at.add(2) == 255 }
     }
 
     /// Where the input is only a bound, the room tells more about what is left of the block.

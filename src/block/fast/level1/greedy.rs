@@ -17,7 +17,7 @@ use crate::raw::{BASELINE, Isa, opaque, rarely};
 pub(super) const VALUE: usize = 8;
 /// An ordinary match has more than this many bytes of the block after it.
 const ORDINARY_MARGIN: usize = 15;
-/// A longer one pays for being handed back and measured again.
+/// A longer one pays for being handed back and measured again. Within one function a tenth of it does.
 const LONGEST_ORDINARY: usize = 1 << 10;
 
 /// In a column of few values, nearly every match follows the last and is one value long. A branch that says
@@ -64,7 +64,7 @@ impl Search<'_, Level1> {
             let unusual = self.in_registers(
                 BASELINE,
                 #[inline(always)]
-                move |search| search.ordinary::<R, true>(until, safe_end),
+                move |search| search.ordinary::<R, true>(until, safe_end, LONGEST_ORDINARY),
             );
             unusual.map_or(Ok(()), |hit| self.take_unusual(hit))
         }
@@ -94,7 +94,7 @@ impl Search<'_, Level1> {
         unsafe {
             while self.at < until
                 && self.writer.anchor < pause
-                && let Some(hit) = self.ordinary::<R, LONG>(until, safe_end)
+                && let Some(hit) = self.ordinary::<R, LONG>(until, safe_end, LONGEST_ORDINARY / 10)
             {
                 self.take_any::<R, LONG>(hit)?;
             }
@@ -110,7 +110,12 @@ impl Search<'_, Level1> {
 
     /// Searches and writes up to `until`, or to a hit that needs more care, which it returns. `safe_end` is not past `until`.
     #[inline(always)]
-    unsafe fn ordinary<R: Reach, const LONG: bool>(&mut self, until: usize, safe_end: usize) -> Option<Hit> {
+    unsafe fn ordinary<R: Reach, const LONG: bool>(
+        &mut self,
+        until: usize,
+        safe_end: usize,
+        longest: usize,
+    ) -> Option<Hit> {
         if LONG {
             // As a constant it needs no register.
             debug_assert!(self.level.bits() == Level1::BITS);
@@ -123,7 +128,7 @@ impl Search<'_, Level1> {
                 let hit = self.next_hit::<R, LONG>(key, until)?;
                 let taken = match hit.tail {
                     _ if R::is_too_far(hit.from, self.at) => None,
-                    0 => self.take_medium::<R, LONG>(hit, safe_end),
+                    0 => self.take_medium::<R, LONG>(hit, safe_end, longest),
                     _ => self.take_short::<R, LONG>(hit, safe_end),
                 };
                 let Some(next_key) = taken else {
@@ -168,9 +173,14 @@ impl Search<'_, Level1> {
         }
     }
 
-    /// The same for a longer one.
+    /// The same for a longer one. It gives up after the comparison that reaches `longest`.
     #[inline(always)]
-    unsafe fn take_medium<R: Reach, const LONG: bool>(&mut self, hit: Hit, safe_end: usize) -> Option<u64> {
+    unsafe fn take_medium<R: Reach, const LONG: bool>(
+        &mut self,
+        hit: Hit,
+        safe_end: usize,
+        longest: usize,
+    ) -> Option<u64> {
         let (view, at) = (self.view, self.at);
         let mut found = Match { start: at, end: at + LAST_MATCH_MARGIN, offset: at - hit.from };
         // SAFETY: each comparison ends within the margin, and the match is checked to have that and its room.
@@ -187,7 +197,7 @@ impl Search<'_, Level1> {
                 }
                 rarely();
                 found.end = opaque(found.end + 32);
-                if found.len() > LONGEST_ORDINARY {
+                if found.len() >= longest {
                     return None;
                 }
             }

@@ -112,8 +112,9 @@ impl Level for Level1 {
         // The shortest key is there for the shortest matches.
         let has_long_key = search.level.factor != Key::Four.factor();
         search.level.pace.ignores_chance = has_long_key;
-        search.level.enters_second = has_long_key && block_len >= ENTERS_SECOND_FROM;
-        let mut len = if search.level.pace.is_hasty() { block_len } else { SHORT_STRETCH };
+        search.level.enters_second = has_long_key && block_len >= ENTERS_SECOND_FROM && !search.writer.cuts();
+        // An acceleration fills the table more slowly.
+        let mut len = if search.level.pace.is_accelerated() { 4 * SHORT_STRETCH } else { SHORT_STRETCH };
         loop {
             let (start, room) = (search.writer.anchor, search.writer.room());
             search.stretch(start + len)?;
@@ -135,8 +136,12 @@ impl Search<'_, Level1> {
         if stretch.output > stretch.input / 8 {
             self.drop_older_entries();
             if let Some(stride) = self.better_stride(stretch) {
+                let start = self.at;
                 self.at_one_offset(stride, stretch)?;
-                return Ok(SHORT_STRETCH);
+                // After a short while it was no sorted column, and the table needs time to fill.
+                if self.at - start >= stride::SAMPLE {
+                    return Ok(SHORT_STRETCH);
+                }
             }
         }
         Ok(LONGEST_STRETCH.min(stretch.input.saturating_mul(STRETCH_OUTPUT) / stretch.output))

@@ -38,7 +38,7 @@ impl Pace {
         Self { eager, first_misses: step << SKIP_SHIFT, misses: 0, ignores_chance: false }
     }
 
-    /// Whether the steps are so long that the other loops could only slow the search down.
+    /// Whether the steps are so long that looking for runs could only slow the search down.
     #[inline(always)]
     pub(super) fn is_hasty(self) -> bool {
         self.first_misses > 8 << SKIP_SHIFT

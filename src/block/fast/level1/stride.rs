@@ -5,7 +5,7 @@
 
 use super::Level1;
 use crate::block::fast::reach::{Reach, Settled};
-use crate::block::fast::search::{Level, Search};
+use crate::block::fast::search::Search;
 use crate::block::format::{MIN_MATCH, Match};
 use crate::block::writer::Full;
 use crate::raw::{BASELINE, Isa, rarely, with_isa};
@@ -15,8 +15,9 @@ const SPAN: usize = 64;
 const MIDDLE: usize = SPAN - 2 * MIN_MATCH;
 /// The widest records that are tried.
 const LONGEST_STRIDE: usize = 32;
-/// How much input a stride is judged by, beforehand and then again and again.
-const SAMPLE: usize = 8 * SPAN;
+/// How much input a stride is judged by beforehand, and then again and again.
+const FIRST_SAMPLE: usize = 4 * SPAN;
+pub(super) const SAMPLE: usize = 16 * SPAN;
 
 /// What some input came to.
 #[derive(Clone, Copy)]
@@ -49,9 +50,10 @@ impl Search<'_, Level1> {
         let last = unsafe { self.view.load32::<false>(self.at - MIN_MATCH) };
         let ends_in_run = last == last.rotate_left(8);
         // Runs go on whatever the table finds, so they need a clear lead.
+        let shortest = if self.level.pace.is_hasty() { MIN_MATCH } else { 1 };
         let is_better = |&stride: &usize| {
-            (1..=LONGEST_STRIDE).contains(&stride)
-                && self.estimate(stride, stretch.input).is_below(if stride == 1 { 90 } else { 104 }, stretch)
+            (shortest..=LONGEST_STRIDE).contains(&stride)
+                && self.estimate(stride, stretch.input).is_below(if stride == 1 { 85 } else { 104 }, stretch)
         };
         [self.level.last_offset, ends_in_run.into()].into_iter().find(is_better)
     }
@@ -60,7 +62,7 @@ impl Search<'_, Level1> {
     #[inline(never)]
     fn estimate(&self, stride: usize, len: usize) -> Yield {
         assert!(stride <= len && len <= self.at - self.view.start());
-        let spans = (len - stride).min(SAMPLE / 2) / SPAN;
+        let spans = (len - stride).min(FIRST_SAMPLE) / SPAN;
         let count = |bits: u64| (bits >> MIN_MATCH << (SPAN - MIDDLE)).count_ones() as usize;
         let output = |span: usize| {
             // SAFETY: just checked.
@@ -98,7 +100,9 @@ impl Search<'_, Level1> {
                     let sample = Yield { input: search.at - start, output: room - search.writer.room() };
                     // SAFETY: a whole sample lies behind.
                     let equal_at = |stride| unsafe { search.equal_bits(isa, search.at - SPAN, stride) }.count_ones();
-                    if !sample.is_below(150, usual) || (stride > 1 && equal_at(stride / 2) > equal_at(stride) + 2) {
+                    if !sample.is_below(if stride == 1 { 100 } else { 150 }, usual)
+                        || (stride > 1 && equal_at(stride / 2) > equal_at(stride) + 2)
+                    {
                         break;
                     }
                 }
@@ -110,18 +114,22 @@ impl Search<'_, Level1> {
     /// Moves on by a sample or more. Returns false if the block or the matches end, or if the table has a better one.
     #[inline(always)]
     unsafe fn take_sample(&mut self, isa: impl Isa, stride: usize) -> Result<bool, Full> {
-        let (mut span, end) = (self.at, self.at + SAMPLE);
+        let (mut span, end, roomy_end) = (self.at, self.at + SAMPLE, self.writer.roomy_end());
         while self.at < end {
-            // SAFETY: the span is checked to be before the stop.
+            if span + SPAN > self.stop() || span - self.at >= SPAN {
+                return Ok(false);
+            }
+            // SAFETY: the span is before the stop.
             unsafe {
-                if span + SPAN > self.stop() || span - self.at >= SPAN || (stride > 1 && self.has_recurred()) {
+                let (at, key) = (self.at, self.key(self.at));
+                let index = self.level.index(key);
+                if stride > 1 && self.has_recurred(key, index) {
                     return Ok(false);
                 }
-                let at = self.at;
-                span = self.take_span(isa, span, stride)?;
+                span = self.take_span(isa, span, stride, span + SPAN <= roomy_end)?;
                 // A position that the other loop has yet to probe must not be its own candidate.
                 if self.at > at {
-                    self.level.enter(&self.slots, &self.view, at);
+                    self.slots.enter(index, at);
                 }
             }
         }
@@ -131,9 +139,9 @@ impl Search<'_, Level1> {
     /// Writes the matches that end in the span, and returns where the next span starts.
     ///
     /// # Safety
-    /// The span starts less than its length after the anchor, and ends by the stop.
+    /// The span starts less than its length after the anchor, and ends by the stop. If it `is_roomy`, also by the writer's roomy end.
     #[inline(always)]
-    unsafe fn take_span(&mut self, isa: impl Isa, span: usize, offset: usize) -> Result<usize, Full> {
+    unsafe fn take_span(&mut self, isa: impl Isa, span: usize, offset: usize, is_roomy: bool) -> Result<usize, Full> {
         // SAFETY: each match lies in the span, or starts there and is measured.
         unsafe {
             let equal = self.equal_bits(isa, span, offset);
@@ -148,7 +156,7 @@ impl Search<'_, Level1> {
                 let [start, end] = [starts, ends].map(|bits| span + bits.trailing_zeros() as usize);
                 Match { start, end, offset }
             };
-            if span + SPAN <= self.writer.roomy_end() {
+            if is_roomy {
                 while ends != 0 && first(starts, ends).start - self.writer.anchor <= 8 {
                     self.writer.few_literals(&self.view, first(starts, ends));
                     (starts, ends) = (starts & starts.wrapping_sub(1), ends & (ends - 1));
@@ -164,19 +172,17 @@ impl Search<'_, Level1> {
         }
     }
 
-    /// Whether the table knows the current position's 8 bytes from earlier in the block.
+    /// Whether the table knows `key`, the current position's 8 bytes, from earlier in the block.
     /// In a sorted column it never does.
     ///
     /// # Safety
     /// The position is before the stop.
     #[inline(always)]
-    unsafe fn has_recurred(&self) -> bool {
+    unsafe fn has_recurred(&self, key: u64, index: usize) -> bool {
         // SAFETY: the caller's promise, and the candidate is in the block.
         unsafe {
-            let (view, key) = (&self.view, self.view.load64::<false>(self.at));
-            let from =
-                Settled::position(Settled::candidate(&self.slots, view, self.level.index(key), self.at), self.at);
-            view.load64::<false>(from.max(view.start())) == key
+            let from = Settled::position(Settled::candidate(&self.slots, &self.view, index, self.at), self.at);
+            self.key(from.max(self.view.start())) == key
         }
     }
 }
