@@ -158,7 +158,7 @@ impl Period {
         };
         // SAFETY: each load lies within the `len` bytes.
         let (low, high) = unsafe {
-            let start = end.sub(len);
+            let start = end.wrapping_sub(len);
             let byte = |index: usize| u64::from(*start.add(index)) << (8 * index);
             match len {
                 1..4 => spread(byte(0) | byte(len / 2) | byte(len - 1)),

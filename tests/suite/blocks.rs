@@ -1,6 +1,6 @@
 //! What the levels and the block functions achieve.
 
-use crate::support::api::{Api, State, bound};
+use crate::support::api::{Api, Preferences, State, bound};
 use crate::support::data::{Kind, sample};
 use crate::support::model;
 use crate::{each_build, reference, release};
@@ -82,6 +82,15 @@ fn matches_of_five_bytes_end_the_skipping_where_they_are_common() {
     let [alone, after_noise] =
         [0, 100_000].map(|len| release().compress(1, &[&noise[..len], &column].concat()).len() - len);
     assert!(alone < column.len() * 4 / 5 && after_noise < alone + column.len() / 50, "{alone} and {after_noise}");
+}
+
+/// A frame's history is all the content so far. The builds with assertions check that only a window of it is entered anew.
+#[test]
+fn a_frame_whose_key_keeps_changing_enters_no_more_than_a_window_each_time() {
+    let content = [sample(Kind::Words, 1 << 16), vec![0; 1 << 16]].concat().repeat(4);
+    each_build(|api| {
+        assert!(reference().unframe(&api.frame(&content, &Preferences::default()), &[]).unwrap() == content)
+    });
 }
 
 #[test]

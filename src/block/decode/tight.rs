@@ -78,7 +78,7 @@ impl Lane {
                 rarely();
                 (len, next) = extended(
                     next,
-                    self.last_fields.add(2),
+                    self.last_fields.wrapping_add(2),
                     if VECTORS { LONGEST_MATCH } else { LONGEST_WITHOUT_VECTORS },
                 )?;
                 (len, next_token) = (len + MIN_MATCH, usize::from(*next));

@@ -45,7 +45,7 @@ impl Cursor<'_> {
     fn only_literals(&mut self) -> Option<()> {
         // SAFETY: the token and each length byte are checked to be in the input.
         unsafe {
-            let last = self.at.add(self.unread().checked_sub(2)? + 1);
+            let last = self.at.wrapping_add(self.unread().checked_sub(2)? + 1);
             let (len, literals) = match usize::from(*self.at) >> 4 {
                 EXTENDED => extended(self.at.add(1), last, MAX_INPUT)?,
                 len => (len, self.at.add(1)),

@@ -140,6 +140,14 @@ unsafe fn run<I: Isa, const SHAPE: usize, const EXTERNAL: bool, const HASHES: bo
     )
 }
 
+/// A sequence's literals, and how much further on its fields are than those of one with no literals or length bytes.
+struct Literals {
+    len: usize,
+    to_offset: usize,
+    /// Only for the shapes that take a match's length byte without a branch.
+    to_token: usize,
+}
+
 /// The loop's registers.
 struct State<I: Isa, const SHAPE: usize, const EXTERNAL: bool> {
     isa: I,
@@ -171,14 +179,16 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
         // SAFETY: the margins cover the copies and the fields, and the match's source is checked.
         unsafe {
             let token = self.token;
-            let (literal_len, skipped, with_length_byte) = self.literals()?;
+            let Literals { len: literal_len, to_offset: skipped, to_token } = self.literals()?;
             let to = self.lane.to.add(literal_len);
-            let mut step = if Self::MATCH > SHORT_MATCH { with_length_byte } else { skipped };
+            // A shape for short matches steps as if there were no length byte, and then finds it in place of the token.
+            let mut step = if Self::MATCH > SHORT_MATCH { to_token } else { skipped };
             // Everything waits for this load, so it must not sink below a branch that may be mispredicted.
             let mut next_token = usize::from(self.after_fields.add(step).read_volatile());
             let offset = usize::from(load16(self.after_fields.add(skipped).sub(2)));
             let mut len = (token & 15) + MIN_MATCH;
             if Self::MATCH > SHORT_MATCH {
+                // The mask is all ones if the step goes over a length byte.
                 len += usize::from(*self.after_fields.add(skipped)) & opaque(skipped.wrapping_sub(step));
             }
 
@@ -213,16 +223,15 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
         }
     }
 
-    /// Copies the literals. Returns their length, the bytes that they add to the sequence, and those with the
-    /// match's length byte if it has one.
+    /// Copies the literals.
     #[inline(always)]
-    unsafe fn literals(&mut self) -> Option<(usize, usize, usize)> {
+    unsafe fn literals(&mut self) -> Option<Literals> {
         let (token, at, to) = (self.token, self.at(), self.lane.to);
         // SAFETY: the margins cover the shape's width, and longer literals are checked.
         unsafe {
             if Self::IS_BARE {
                 if token >> 4 == 0 {
-                    return Some((0, 0, 0));
+                    return Some(Literals { len: 0, to_offset: 0, to_token: 0 });
                 }
                 rarely();
                 self.count_misfit()?;
@@ -232,7 +241,11 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
                 let skipped = select_unpredictable(is_long, opaque(usize::from(*at.add(1)) + EXTENDED + 1), token >> 4);
                 if skipped <= Self::LITERALS + 1 {
                     copy::<64>(at.add(1 + usize::from(is_long)), to);
-                    return Some((skipped - usize::from(is_long), skipped, skipped));
+                    return Some(Literals {
+                        len: skipped - usize::from(is_long),
+                        to_offset: skipped,
+                        to_token: skipped,
+                    });
                 }
             } else if token < EXTENDED << 4 {
                 let len = token >> 4;
@@ -244,7 +257,7 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
                     copy::<16>(at.add(1), to);
                 }
                 // A match field of 15 carries.
-                return Some((len, len, (token + 1) >> 4));
+                return Some(Literals { len, to_offset: len, to_token: (token + 1) >> 4 });
             }
             rarely();
             let len = self.long_literals()?;
@@ -252,7 +265,7 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
                 self.count_misfit()?;
                 self.load_recent(to.add(len))?;
             }
-            Some((len, len + 1, len + 1 + usize::from(token & 15 == EXTENDED)))
+            Some(Literals { len, to_offset: len + 1, to_token: len + 1 + usize::from(token & 15 == EXTENDED) })
         }
     }
 
@@ -307,7 +320,8 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
         Some(())
     }
 
-    /// The match's source is in the output, and the margins cover its length and 4 bytes more.
+    /// Declines a long period. With a short one that is in the history, the source of so long a match is in the
+    /// output. The margins cover its length and 4 bytes more.
     #[inline(always)]
     unsafe fn overlapping_match(&self, to: *mut u8, offset: usize, len: usize) -> Option<()> {
         // SAFETY: the caller's promise, and what a register needs beyond that is checked.

@@ -8,7 +8,7 @@
 //!
 //! None of this shows in the bytes.
 
-use core::mem::MaybeUninit;
+use core::mem::{MaybeUninit, replace};
 
 use super::search::{Level, Search};
 use super::table::Table;
@@ -46,7 +46,7 @@ pub(crate) enum Indexing {
 }
 
 /// How much of its stream the table has. It decides which matches are found, and no access to memory.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq)]
 #[repr(u8)]
 pub(super) enum Stage {
     /// The stream has had nothing.
@@ -174,14 +174,19 @@ impl<L: Level> Encoder<L> {
         if bits == L::BITS { Stage::Running } else { Stage::Unentered }
     }
 
+    #[inline(always)]
+    fn has_all_of_its_stream(&self) -> bool {
+        matches!(self.stage, Stage::Loaded | Stage::AfterLoaded | Stage::Running)
+    }
+
     /// Readies the table for a block of a young stream with history. Returns the table to read through to.
     #[inline(always)]
     fn resume<'a>(&mut self, window: Window, dictionary: Option<&'a Self>) -> Option<&'a Table<L>> {
         let len = window.block().len();
-        let dictionary = dictionary.filter(|other| other.stage >= Stage::AfterLoaded).map(|other| &other.table);
+        let dictionary = dictionary.filter(|other| other.has_all_of_its_stream()).map(|other| &other.table);
         let after_loaded = if len <= LONGEST_UNDERLAID { Stage::AfterLoaded } else { Stage::Running };
-        let has_dictionary = window.history_len() > self.first_len.into();
-        self.first_len = len as u16;
+        // Only a second block asks this, and only a first one's length is asked for.
+        let has_dictionary = window.history_len() > replace(&mut self.first_len, len as u16).into();
         self.stage = match (self.stage, dictionary) {
             (Stage::Fresh, Some(dictionary)) if len <= LONGEST_UNDERLAID && dictionary.can_underlie(window) => {
                 self.table.start_over_underlay(dictionary.key, len);
@@ -207,16 +212,21 @@ impl<L: Level> Encoder<L> {
         None
     }
 
+    /// Starts the table over with what is in reach of the history, which a frame does not cut.
     #[inline(never)]
     fn enter_history(&mut self, window: Window, key: L::Key, indexing: Indexing) {
+        let [external, prefix] = window.history();
+        let (prefix, len) = (prefix.last(WINDOW), window.history_len().min(WINDOW));
         // With more positions than the table has entries, most would only displace others.
         let stride = match indexing {
             Indexing::Thorough => 1,
-            Indexing::Quick if window.history_len() <= 3 << L::BITS => 3,
+            Indexing::Quick if len <= 3 << L::BITS => 3,
             Indexing::Quick => 5,
         };
-        self.table.start(L::BITS, key, window.history_len());
-        window.history().into_iter().for_each(|part| self.table.enter(part, stride));
+        self.table.start(L::BITS, key, len);
+        for part in [external.last(len - prefix.len()), prefix] {
+            self.table.enter(part, stride);
+        }
     }
 
     #[inline(always)]

@@ -12,8 +12,8 @@ use crate::block::format::{LAST_MATCH_MARGIN, WINDOW};
 use crate::block::writer::{Overflow, Writer};
 use crate::raw::{Input, Output, Window, opaque};
 
-/// What [`Table::contents`] says. Any other value says nothing, since some programs reset memory that was
-/// never initialised, and liblz4 lets them. The size in bits is added to the first.
+/// What [`Table::contents`] says. Any other value says nothing. Some programs reset memory that was never
+/// initialised, which is wrong but in liblz4 mostly works, so these are unlikely values. The size in bits is added to the first.
 const ORDERED: u32 = 0x4C5A_3400;
 const WRAPPED: u32 = 0x4C5A_3500;
 
@@ -93,6 +93,7 @@ impl<L: Level> Table<L> {
 
     /// Enters one position in `stride` of the stream's next bytes.
     pub(super) fn enter(&mut self, bytes: Input, stride: usize) {
+        debug_assert!(bytes.len() <= WINDOW, "more would be wasted, and could make a stream quadratic");
         self.make_room(L::BITS, bytes.len());
         let view = Window::without_history(bytes).view(WINDOW + usize::from(self.position), 0);
         let (slots, level) = (self.slots(), L::new(L::BITS, self.key, 1));
@@ -140,6 +141,7 @@ impl<L: Level> Table<L> {
         underlay: Option<&Self>,
         (output, overflow): (&mut Output, Overflow),
     ) -> Search<'a, L> {
+        // A block that makes the positions wrap still starts with ordered entries, and runs on them as far as it can.
         let (len, has_wrapped) = (window.block().len(), self.has_wrapped());
         self.make_room(level.bits(), len);
         let mut holds = match () {

@@ -1,7 +1,7 @@
 //! Sequences written without a check, by stores that overshoot.
 //!
-//! Each method needs what [`Writer::sequence`] does, and [`SLACK`] more room than the sequence takes. The
-//! narrower the lengths that it takes, the fewer its instructions.
+//! Each method needs what [`Writer::sequence`] does, and that the sequence ends by [`Writer::roomy_end`], or else
+//! the room that it asserts. The narrower the lengths that it takes, the fewer its instructions.
 
 use super::Writer;
 use crate::block::format::{EXTENDED, MIN_MATCH, Match};
@@ -80,7 +80,7 @@ impl Writer {
         }
     }
 
-    /// For any match, without a branch on up to 32 literals. It declines those with two length bytes. The view has
+    /// For any match, without a branch on up to 32 literals. It declines literals with two length bytes. The view has
     /// 32 bytes at the anchor, and 16 after the literals.
     #[inline(always)]
     pub(in crate::block) unsafe fn medium_sequence(&mut self, view: &View, found: Match) -> Option<()> {

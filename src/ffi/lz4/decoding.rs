@@ -48,7 +48,8 @@ pub(super) unsafe fn decompress(
         Extent::Unsized => block::bound(capacity.max(0) as usize).min(c_int::MAX as usize) as c_int,
         _ => src_size,
     };
-    // SAFETY: the caller's promise. The prefix is written output, and is only read.
+    // SAFETY: the caller's promise. The prefix is written output, and is only read. An unsized input may be shorter
+    // than its guess, for which the decoder reads nothing past a valid block.
     unsafe {
         let Some(input) = buffers::input(src, src_size).filter(|_| !src.is_null()) else { return Decoded::INVALID };
         let Some(mut room) = buffers::output(dst, capacity) else { return Decoded::INVALID };

@@ -28,8 +28,8 @@ const ENTERS_SECOND_FROM: usize = 8 << 10;
 /// The input of the first stretch, and of the one after a sorted column.
 const SHORT_STRETCH: usize = 256;
 /// The others are to write about so much, as time goes by sequences.
-const STRETCH_OUTPUT: usize = 1 << 10;
-const LONGEST_STRETCH: usize = 16 << 10;
+const STRETCH_OUTPUT: u64 = 1 << 10;
+const LONGEST_STRETCH: u64 = 16 << 10;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Level1 {
@@ -144,6 +144,6 @@ impl Search<'_, Level1> {
                 }
             }
         }
-        Ok(LONGEST_STRETCH.min(stretch.input.saturating_mul(STRETCH_OUTPUT) / stretch.output))
+        Ok((stretch.input as u64 * STRETCH_OUTPUT / stretch.output as u64).min(LONGEST_STRETCH) as usize)
     }
 }
