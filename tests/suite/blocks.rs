@@ -314,3 +314,34 @@ fn a_stream_after_a_message_wraps_its_positions_as_a_fresh_one_does() {
         }
     });
 }
+
+#[test]
+fn a_block_that_may_be_cut_is_searched_like_a_whole_one() {
+    let (api, mut state) = (release(), State::new());
+    for (kind, len) in
+        [Kind::Words, Kind::Integers].into_iter().flat_map(|kind| [700, 30_000, 200_000].map(|len| (kind, len)))
+    {
+        let content = sample(kind, len);
+        for acceleration in [1, 8] {
+            let whole = api.compress(2 - acceleration, &content);
+            let mut cut = |room: usize| {
+                let (mut block, mut taken) = (vec![0; room], len as i32);
+                let (from, to) = (content.as_ptr(), block.as_mut_ptr());
+                let size = unsafe {
+                    (api.LZ4_compress_destSize_extState)(
+                        state.handle(),
+                        from,
+                        to,
+                        &mut taken,
+                        room as i32,
+                        acceleration,
+                    )
+                };
+                block.truncate(size as usize);
+                (block, taken as usize)
+            };
+            assert!(cut(whole.len()) == (whole.clone(), len), "{kind:?}, {len} bytes, acceleration {acceleration}");
+            assert!(cut(whole.len() - 1).1 < len, "{kind:?}, {len} bytes, acceleration {acceleration}");
+        }
+    }
+}

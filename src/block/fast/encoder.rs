@@ -36,6 +36,12 @@ impl Settings {
     pub(super) fn is_plain(self) -> bool {
         self.acceleration <= 1 && self.overflow == Overflow::Fail
     }
+
+    /// As [`Self::is_plain`], or else with so much room that a long part of the block gets in, if not all of it.
+    #[inline(always)]
+    fn is_nearly_plain(self, len: usize, room: usize) -> bool {
+        self.acceleration <= 1 && (self.overflow == Overflow::Fail || room >= WINDOW.min(len / 8))
+    }
 }
 
 /// How many of a dictionary's positions get into the table.
@@ -106,7 +112,8 @@ impl<L: Level> Encoder<L> {
         let window = settings.overflow.reachable(Window::without_history(block), output)?;
         // An acceleration enters fewer positions.
         let bits = Self::bits_for(window.block().len() >> settings.acceleration.clamp(1, 8).ilog2());
-        self.table.start(bits, L::key_for_lone_block(block, settings.is_plain()), window.block().len());
+        let key = L::key_for_lone_block(block, settings.is_nearly_plain(block.len(), output.room()));
+        self.table.start(bits, key, window.block().len());
         let search = self.search(bits, window, None, output, settings);
         Self::finish(search, output)
     }

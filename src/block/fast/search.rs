@@ -28,7 +28,7 @@ pub(crate) trait Level: Copy {
 
     fn new(bits: u32, key: Self::Key, acceleration: i32) -> Self;
 
-    /// For a block that has no history and no sequel. It `is_plain` unless it is accelerated or to be cut.
+    /// For a block that has no history and no sequel. It `is_plain` unless it is accelerated or to be cut early.
     #[inline(always)]
     fn key_for_lone_block(_block: Input, _is_plain: bool) -> Self::Key {
         Self::Key::default()

@@ -83,11 +83,6 @@ impl Writer {
         self.end.addr() - self.cursor.addr()
     }
 
-    #[inline(always)]
-    pub(super) fn cuts(&self) -> bool {
-        self.overflow == Overflow::Cut
-    }
-
     /// The position past which literals alone would overflow an output that is to be cut.
     #[inline(always)]
     pub(super) fn horizon(&self) -> usize {

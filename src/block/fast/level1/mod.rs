@@ -112,11 +112,13 @@ impl Level for Level1 {
         // The shortest key is there for the shortest matches.
         let has_long_key = search.level.factor != Key::Four.factor();
         search.level.pace.ignores_chance = has_long_key;
-        search.level.enters_second = has_long_key && block_len >= ENTERS_SECOND_FROM && !search.writer.cuts();
+        let enters_second = has_long_key && block_len >= ENTERS_SECOND_FROM;
         // An acceleration fills the table more slowly.
         let mut len = if search.level.pace.is_accelerated() { 4 * SHORT_STRETCH } else { SHORT_STRETCH };
         loop {
             let (start, room) = (search.writer.anchor, search.writer.room());
+            // The block may be cut while it is still short.
+            search.level.enters_second = enters_second && start - search.view.start() >= ENTERS_SECOND_FROM / 4;
             search.stretch(start + len)?;
             if search.at >= search.stop() {
                 return Ok(());
