@@ -1,12 +1,14 @@
-//! Makes the exports of the library's ELF object weak, so that a program may have its own lz4.c.
+//! Readies the library's ELF object for the archive.
 //!
-//! The library's own calls must not follow them there. So each symbol becomes a hidden one under
-//! another name, and the export is a new symbol for the same place. No relocation changes.
+//! Its exports become weak, so that a program may have its own lz4.c. The library's own calls must not follow them
+//! there. So each symbol becomes a hidden one under another name, and the export is a new symbol for the same
+//! place. No relocation changes.
 
 use std::ffi::CStr;
 use std::ops::Range;
 
 const SHT_SYMTAB: usize = 2;
+const SHF_EXCLUDE: usize = 1 << 31;
 const SHN_UNDEF: usize = 0;
 const STB_LOCAL: usize = 0;
 const STB_WEAK: usize = 2;
@@ -18,8 +20,11 @@ type Field = [(usize, usize); 2];
 const SECTION_TABLE: Field = [(32, 4), (40, 8)];
 const SECTION_HEADER_SIZE: Field = [(46, 2), (58, 2)];
 const SECTION_COUNT: Field = [(48, 2), (60, 2)];
+const SECTION_NAMES: Field = [(50, 2), (62, 2)];
 
+const SECTION_NAME: Field = [(0, 4), (0, 4)];
 const SECTION_TYPE: Field = [(4, 4), (4, 4)];
+const SECTION_FLAGS: Field = [(8, 4), (8, 8)];
 const SECTION_OFFSET: Field = [(16, 4), (24, 8)];
 const SECTION_SIZE: Field = [(20, 4), (32, 8)];
 const SECTION_LINK: Field = [(24, 4), (40, 4)];
@@ -56,16 +61,36 @@ impl Format {
         let start = self.get(section, SECTION_OFFSET);
         start..start + self.get(section, SECTION_SIZE)
     }
+
+    /// Where each section's header is.
+    fn sections(self, object: &[u8]) -> Vec<usize> {
+        let header = |index| self.get(object, SECTION_TABLE) + index * self.get(object, SECTION_HEADER_SIZE);
+        (0..self.get(object, SECTION_COUNT)).map(header).collect()
+    }
+
+    /// The prebuilt `core` always brings some, which would be a quarter of a decoder. Cargo drops it only where it links.
+    fn exclude_debug_information_unless_ours(self, object: &mut [u8]) {
+        let mut sections = self.sections(object);
+        let names = &object[self.contents(&object[sections[self.get(object, SECTION_NAMES)]..])];
+        sections.retain(|&header| names[self.get(&object[header..], SECTION_NAME)..].starts_with(b".debug_"));
+        let names_our_source =
+            |&header: &usize| object[self.contents(&object[header..])].windows(8).any(|text| text == b"lz4frame");
+        if !sections.iter().any(names_our_source) {
+            for header in sections {
+                let flags = self.get(&object[header..], SECTION_FLAGS);
+                self.set(&mut object[header..], SECTION_FLAGS, flags | SHF_EXCLUDE);
+            }
+        }
+    }
 }
 
 /// Returns the new object and its exports, or `None` if this is not the library.
-pub(crate) fn weaken_exports(object: &[u8]) -> Option<(Vec<u8>, Vec<String>)> {
+pub(crate) fn finish(object: &[u8]) -> Option<(Vec<u8>, Vec<String>)> {
     let &[0x7F, b'E', b'L', b'F', class, byte_order, ..] = object else { return None };
     let format = Format { is_64_bit: class == 2, is_big_endian: byte_order == 2 };
-    let section = |index| format.get(object, SECTION_TABLE) + index * format.get(object, SECTION_HEADER_SIZE);
-    let mut sections = (0..format.get(object, SECTION_COUNT)).map(section);
-    let symbol_table = sections.find(|&header| format.get(&object[header..], SECTION_TYPE) == SHT_SYMTAB)?;
-    let name_table = section(format.get(&object[symbol_table..], SECTION_LINK));
+    let sections = format.sections(object);
+    let symbol_table = *sections.iter().find(|&&header| format.get(&object[header..], SECTION_TYPE) == SHT_SYMTAB)?;
+    let name_table = sections[format.get(&object[symbol_table..], SECTION_LINK)];
     let [mut symbols, mut names] =
         [symbol_table, name_table].map(|header| object[format.contents(&object[header..])].to_vec());
 
@@ -90,8 +115,9 @@ pub(crate) fn weaken_exports(object: &[u8]) -> Option<(Vec<u8>, Vec<String>)> {
     }
     symbols.extend(exports);
 
-    // Both tables have grown, so they move to the end.
     let mut object = object.to_vec();
+    format.exclude_debug_information_unless_ours(&mut object);
+    // Both tables have grown, so they move to the end.
     for (header, table) in [(symbol_table, symbols), (name_table, names)] {
         let start = object.len().next_multiple_of(8);
         format.set(&mut object[header..], SECTION_OFFSET, start);

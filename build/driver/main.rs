@@ -199,7 +199,7 @@ impl Build {
         if self.platform != Platform::Elf {
             return Ok(archive);
         }
-        let library = ar::members(&archive).find_map(elf::weaken_exports);
+        let library = ar::members(&archive).find_map(elf::finish);
         let (object, exports) = library.ok_or("Cargo's archive has no ELF object with the library")?;
         Ok(ar::holding(&object, &exports))
     }
