@@ -48,6 +48,16 @@ pub(crate) fn keep_apart() {
     core::hint::black_box(());
 }
 
+/// Starts the calling function on a cache line. Otherwise its speed moves by 2% with the size of unrelated code.
+#[inline(always)]
+pub(crate) fn align_function() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it aligns the function's section, and pads by one byte at most.
+    unsafe {
+        core::arch::asm!(".p2align 6,,1", options(nomem, nostack, preserves_flags));
+    }
+}
+
 /// Makes the compiler forget what it knows of a register's value, without an instruction.
 macro_rules! forget {
     ($value:ident) => {

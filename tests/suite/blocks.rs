@@ -87,7 +87,7 @@ fn matches_of_five_bytes_end_the_skipping_where_they_are_common() {
 /// A frame's history is all the content so far. The builds with assertions check that only a window of it is entered anew.
 #[test]
 fn a_frame_whose_key_keeps_changing_enters_no_more_than_a_window_each_time() {
-    let content = [sample(Kind::Words, 1 << 16), vec![0; 1 << 16]].concat().repeat(4);
+    let content = [Kind::Words, Kind::Noise].map(|kind| sample(kind, 1 << 16)).concat().repeat(4);
     each_build(|api| {
         assert!(reference().unframe(&api.frame(&content, &Preferences::default()), &[]).unwrap() == content)
     });
@@ -95,9 +95,9 @@ fn a_frame_whose_key_keeps_changing_enters_no_more_than_a_window_each_time() {
 
 #[test]
 fn a_stream_changes_its_key_with_its_content_and_keeps_its_history() {
-    let [words, numbers] = [Kind::Words, Kind::Floats].map(|kind| sample(kind, 100_000));
+    let [words, noise] = [Kind::Words, Kind::Noise].map(|kind| sample(kind, 100_000));
     // The last blocks repeat what the other key has entered.
-    let content = [&words[..], &words[..30_000], &numbers, &words[..25_000], &words[..25_000]].concat();
+    let content = [&words[..], &words[..30_000], &noise, &words[..25_000], &words[..25_000]].concat();
     each_build(|api| {
         let (mut state, mut at, mut sizes) = (State::new(), 0, Vec::new());
         api.reset(state.handle(), 1);
@@ -344,4 +344,13 @@ fn a_block_that_may_be_cut_is_searched_like_a_whole_one() {
             assert!(cut(whole.len() - 1).1 < len, "{kind:?}, {len} bytes, acceleration {acceleration}");
         }
     }
+}
+
+/// Such as airports, in a column. They look like words, but a match of five bytes is a good one.
+#[test]
+fn codes_of_three_letters_are_as_small_as_the_references() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let codes: Vec<[u8; 3]> = (0..100).map(|_| [0; 3].map(|_| rng.u8(b'A'..=b'Z'))).collect();
+    let content: Vec<u8> = (0..300_000).flat_map(|_| codes[rng.usize(..100) * rng.usize(..100) / 100]).collect();
+    assert!(release().compress(1, &content).len() <= reference().compress(1, &content).len());
 }

@@ -136,7 +136,6 @@ impl<L: Level> Encoder<L> {
             return None;
         };
         let (len, mut bits, mut underlay) = (window.block().len(), L::BITS, None);
-        let is_running = self.stage == Stage::Running;
         match self.stage {
             Stage::Running => {}
             _ if window.has_history() => underlay = self.resume(window, dictionary),
@@ -147,7 +146,7 @@ impl<L: Level> Encoder<L> {
             self.enter_history(window, key, Indexing::Quick);
         }
         let mut search = self.search(bits, window, underlay, output, settings);
-        if is_running {
+        if window.has_history() {
             search.pass_first();
         }
         let consumed = Self::finish(search, output);
@@ -224,15 +223,16 @@ impl<L: Level> Encoder<L> {
     fn enter_history(&mut self, window: Window, key: L::Key, indexing: Indexing) {
         let [external, prefix] = window.history();
         let (prefix, len) = (prefix.last(WINDOW), window.history_len().min(WINDOW));
-        // With more positions than the table has entries, most would only displace others.
-        let stride = match indexing {
-            Indexing::Thorough => 1,
-            Indexing::Quick if len <= 3 << L::BITS => 3,
-            Indexing::Quick => 5,
+        // With more positions than the table has entries, most would only displace others. Steps of exactly 5 would
+        // meet the same few columns in each line of 70 or 80 bytes.
+        let sixteenths = match indexing {
+            Indexing::Thorough => 16,
+            Indexing::Quick if len <= 3 << L::BITS => 3 * 16,
+            Indexing::Quick => 5 * 16 - 1,
         };
         self.table.start(L::BITS, key, len);
         for part in [external.last(len - prefix.len()), prefix] {
-            self.table.enter(part, stride);
+            self.table.enter(part, sixteenths);
         }
     }
 

@@ -10,7 +10,7 @@ use super::search::Level;
 use super::table::Table;
 use crate::block::format::{WINDOW, bound};
 use crate::block::writer::Overflow;
-use crate::raw::{Input, Output, Window, rarely};
+use crate::raw::{Input, Output, Window, align_function, rarely};
 
 /// A short block, and an output with room for its bound.
 pub(crate) struct Message<'a, 'b> {
@@ -39,11 +39,12 @@ impl<'a, 'b> Message<'a, 'b> {
         window: Window,
         underlay: Option<&Table<Level1>>,
     ) -> usize {
+        align_function();
         let level = Level1::new(bits, Key::default(), 1);
         // SAFETY: the caller's promise, and a message proves the room.
         unsafe {
             let mut search = table.search_unchecked(level, window, underlay, (&mut self.output, Overflow::Fail));
-            if window.has_history() && underlay.is_none() {
+            if window.has_history() {
                 search.pass_first();
             }
             _ = match R::IS_LONG {

@@ -7,7 +7,7 @@ use super::reach::{Anywhere, Cleared, Holds, Opening, Reach, Settled, Slots, Und
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, Match, WINDOW};
 use crate::block::writer::{Full, Writer};
 use crate::raw::word::load64;
-use crate::raw::{Input, Isa, View, Window, rarely};
+use crate::raw::{Input, Isa, View, Window, align_function, rarely};
 
 /// Where the output is to be cut, the search gives up on a match that would reach back further than this.
 const LONGEST_RESCUE: usize = 1024;
@@ -84,8 +84,8 @@ impl<'a, L: Level> Search<'a, L> {
         self.view.end() - LAST_MATCH_MARGIN + 1
     }
 
-    /// Enters the block's first position without a probe. In a running stream, a match from there would mostly be a
-    /// poor sequel of one that the last block's end has cut short.
+    /// Enters the block's first position without a probe. A match from there is mostly a poor one, which the end
+    /// of the history cuts short, and a better one from the next position extends backwards.
     #[inline(always)]
     pub(super) fn pass_first(&mut self) {
         if self.at == self.view.start() && self.at < self.stop() {
@@ -165,6 +165,7 @@ impl<'a, L: Level> Search<'a, L> {
         isa.compile(
             #[inline(always)]
             move || {
+                align_function();
                 let mut copy = *self;
                 let outcome = work(&mut copy);
                 (self.writer.cursor, self.writer.anchor) = (copy.writer.cursor, copy.writer.anchor);

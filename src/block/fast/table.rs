@@ -91,15 +91,15 @@ impl<L: Level> Table<L> {
         self.origin = self.position;
     }
 
-    /// Enters one position in `stride` of the stream's next bytes.
-    pub(super) fn enter(&mut self, bytes: Input, stride: usize) {
+    /// Enters positions of the stream's next bytes, at steps that are given in sixteenths.
+    pub(super) fn enter(&mut self, bytes: Input, sixteenths: usize) {
         debug_assert!(bytes.len() <= WINDOW, "more would be wasted, and could make a stream quadratic");
         self.make_room(L::BITS, bytes.len());
         let view = Window::without_history(bytes).view(WINDOW + usize::from(self.position), 0);
         let (slots, level) = (self.slots(), L::new(L::BITS, self.key, 1));
-        for at in (view.start()..(view.end() + 1).saturating_sub(LAST_MATCH_MARGIN)).step_by(stride) {
+        for at in (16 * view.start()..16 * (view.end() + 1 - LAST_MATCH_MARGIN)).step_by(sixteenths) {
             // SAFETY: the table has the level's size, and the key is in the view.
-            unsafe { level.enter(&slots, &view, at) };
+            unsafe { level.enter(&slots, &view, at / 16) };
         }
         self.position = self.position.wrapping_add(bytes.len() as u16);
     }

@@ -284,3 +284,20 @@ fn a_period_crosses_the_seam_at_every_distance_from_a_batch() {
         Rig::new(&LIBRARIES, setup, history).check_with_room(format_args!("a period of {period}"), content);
     }
 }
+
+/// An empty entry names the stream's first byte, whether or not that is still there.
+#[test]
+fn the_history_lacks_the_first_bytes_of_its_stream() {
+    let content = sample(Kind::Words, 9000);
+    each_build(|api| {
+        for lacking in 0..3 {
+            let (mut state, mut arena) = (State::new(), Arena::new(content.len()));
+            let kept = arena.copy(&content[lacking..], Side::Start);
+            let (history, block) = kept.split_at_mut(5000 - lacking);
+            api.compress_next(state.handle(), 1, &content[..5000], bound(5000)).unwrap();
+            unsafe { (api.LZ4_saveDict)(state.handle(), history.as_mut_ptr(), history.len() as i32) };
+            let packed = api.compress_next(state.handle(), 1, block, bound(block.len())).unwrap();
+            assert!(api.decode(&packed, block.len(), history).unwrap() == *block);
+        }
+    });
+}

@@ -239,29 +239,18 @@ impl Search<'_, Level1> {
             let before = self.quick_extension::<R, LONG>(hit.from).unwrap_or_else(|| self.extension(hit.from, at));
             // Which matches come near the end of a message is too hard to guess.
             let (stop, end) = (self.stop(), end.min(self.view.end() - LAST_LITERALS));
-            self.enter_covered((at + 1).min(stop - 1), (end - 2).min(stop - 1));
+            self.level.enter(&self.slots, &self.view, (end - 2).min(stop - 1));
             self.at = end;
             self.writer.sequence(&self.view, Match { start: at - before, end, offset })
         }
     }
 
-    /// Moves past a match that starts here and ends by the stop, and enters two of the positions that it covers.
+    /// Moves past a match that ends by the stop, and enters one of its last positions.
     #[inline(always)]
     unsafe fn pass(&mut self, end: usize) {
-        // SAFETY: both are before the stop.
-        unsafe { self.enter_covered(self.at + 1, end - 2) };
+        // SAFETY: that is before the stop.
+        unsafe { self.level.enter(&self.slots, &self.view, end - 2) };
         self.at = end;
-    }
-
-    #[inline(always)]
-    unsafe fn enter_covered(&self, first: usize, last: usize) {
-        // SAFETY: the caller vouches for their keys.
-        unsafe {
-            if self.level.enters_second {
-                self.level.enter(&self.slots, &self.view, first);
-            }
-            self.level.enter(&self.slots, &self.view, last);
-        }
     }
 
     /// By how many bytes the match with `from` extends backwards, unless that takes a loop to tell.

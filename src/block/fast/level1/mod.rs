@@ -23,12 +23,10 @@ use stride::Yield;
 
 /// A block of up to this length is one stretch.
 pub(super) const LONGEST_MESSAGE: usize = 1 << 10;
-/// In a shorter block, a match's second position mostly displaces a better candidate. With the shortest key it always does.
-const ENTERS_SECOND_FROM: usize = 8 << 10;
 /// The input of the first stretch, and of the one after a sorted column.
 const SHORT_STRETCH: usize = 256;
 /// The others are to write about so much, as time goes by sequences.
-const STRETCH_OUTPUT: u64 = 1 << 10;
+const STRETCH_OUTPUT: u64 = 2 << 10;
 const LONGEST_STRETCH: u64 = 16 << 10;
 
 #[derive(Clone, Copy)]
@@ -36,7 +34,6 @@ pub(crate) struct Level1 {
     factor: u64,
     /// From the product to an index.
     shift: u32,
-    enters_second: bool,
     pace: Pace,
     guess: Guess,
     /// The match that ends a stretch is a sample of it, which costs the loop nothing.
@@ -65,15 +62,7 @@ impl Level for Level1 {
     #[inline(always)]
     fn new(bits: u32, key: Key, acceleration: i32) -> Self {
         let (pace, guess) = (Pace::new(acceleration), Guess::new(false));
-        Self {
-            factor: key.factor(),
-            shift: 64 - bits,
-            enters_second: false,
-            pace,
-            guess,
-            last_offset: 0,
-            last_was_value: false,
-        }
+        Self { factor: key.factor(), shift: 64 - bits, pace, guess, last_offset: 0, last_was_value: false }
     }
 
     #[inline(always)]
@@ -105,20 +94,15 @@ impl Level for Level1 {
 
     #[inline(never)]
     fn block(search: &mut Search<Self>) -> Result<(), Full> {
-        let block_len = search.view.block().len();
-        if block_len <= LONGEST_MESSAGE {
+        if search.view.block().len() <= LONGEST_MESSAGE {
             return search.stretch(usize::MAX);
         }
         // The shortest key is there for the shortest matches.
-        let has_long_key = search.level.factor != Key::Four.factor();
-        search.level.pace.ignores_chance = has_long_key;
-        let enters_second = has_long_key && block_len >= ENTERS_SECOND_FROM;
+        search.level.pace.ignores_chance = search.level.factor != Key::Four.factor();
         // An acceleration fills the table more slowly.
         let mut len = if search.level.pace.is_accelerated() { 4 * SHORT_STRETCH } else { SHORT_STRETCH };
         loop {
             let (start, room) = (search.writer.anchor, search.writer.room());
-            // The block may be cut while it is still short.
-            search.level.enters_second = enters_second && start - search.view.start() >= ENTERS_SECOND_FROM / 4;
             search.stretch(start + len)?;
             if search.at >= search.stop() {
                 return Ok(());
