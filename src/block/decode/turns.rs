@@ -61,6 +61,7 @@ impl Cursor<'_> {
             survey: Survey::new(self.written() + self.external.len() > 0),
             stretch: Stretch::general(Shape::Short, 0),
             until: if self.is_worth_a_survey() { self.at } else { self.input_end },
+            start: self.to,
         };
         loop {
             // Both obstacles only recede, so the limit holds for the whole turn.
@@ -121,7 +122,7 @@ impl Cursor<'_> {
                     I::HAS_SHUFFLE,
                 );
             }
-            let wide = Wide::new(&lane, plan.stretch, plan.until);
+            let wide = Wide::new(&lane, plan.stretch, plan.until, plan.start);
             if wide.admits(&lane) {
                 let mut copy = lane;
                 // SAFETY: just checked.
@@ -190,6 +191,8 @@ struct Plan {
     survey: Survey,
     stretch: Stretch,
     until: *const u8,
+    /// Where the output stood before the first.
+    start: *const u8,
 }
 
 impl Plan {

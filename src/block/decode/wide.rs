@@ -31,14 +31,18 @@ pub(super) struct Wide {
     /// The same, where the run is to end sooner.
     until_at: usize,
     until_to: usize,
+    /// From here on, a register's worth of bytes before the output are the block's own. A prefix is read only where
+    /// a match names it, since programs claim one that they do not have.
+    first_recent: usize,
     /// See [`Stretch`].
     pub(super) misfits_left: usize,
 }
 
 impl Wide {
-    /// For a stretch that ends at `until`. The margins grow by as much as its shape's copies are wider than the narrowest.
+    /// For a stretch that ends at `until`, in a block that has written the bytes from `start` on. The margins grow by
+    /// as much as its shape's copies are wider than the narrowest.
     #[inline(always)]
-    pub(super) fn new(lane: &Lane, stretch: Stretch, until: *const u8) -> Self {
+    pub(super) fn new(lane: &Lane, stretch: Stretch, until: *const u8, start: *const u8) -> Self {
         let (literals, matches) = stretch.shape.widths();
         let input_margin = INPUT_MARGIN + if literals > 16 { literals - 14 } else { 0 };
         let output_margin = OUTPUT_MARGIN + (literals - 16) + (matches - SHORT_MATCH);
@@ -49,6 +53,7 @@ impl Wide {
             last_to,
             until_at: last_at.min(until.addr()),
             until_to: last_to,
+            first_recent: start.addr().saturating_add(REGISTER),
             misfits_left: stretch.misfits_left,
         }
     }
@@ -330,7 +335,7 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
                 return period::repeat::<true>(to, offset, len);
             }
             if offset.wrapping_sub(1) >= REGISTER
-                || to.addr() - self.lane.floor.addr() < REGISTER
+                || to.addr() < self.wide.first_recent
                 || is_past(to, len + 2 * REGISTER, self.wide.last_to + OUTPUT_MARGIN)
             {
                 return None;
@@ -343,10 +348,10 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
     /// The output is written up to `end`.
     #[inline(always)]
     unsafe fn load_recent(&mut self, end: *const u8) -> Option<()> {
-        if end.addr() - self.lane.floor.addr() < REGISTER {
+        if end.addr() < self.wide.first_recent {
             return None;
         }
-        // SAFETY: the bytes are after the floor.
+        // SAFETY: just checked.
         self.recent = unsafe { self.isa.load_16(end.sub(REGISTER)) };
         Some(())
     }

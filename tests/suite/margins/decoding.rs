@@ -1,12 +1,13 @@
 //! The decoder at the ends of its input and output, and at both ends of its history.
 
 use super::{REACH, lengths, naming};
-use crate::LIBRARIES;
+use crate::support::data::{Kind, sample};
 use crate::support::edges::block::{Block, Lead};
 use crate::support::edges::decoder::Entry::{self, Bounded, Framed, Partial, Safe, Trusting};
 use crate::support::edges::decoder::Rig;
 use crate::support::edges::{History, OLDEST, Probe};
-use crate::support::guarded::Side;
+use crate::support::guarded::{Arena, Side};
+use crate::{LIBRARIES, each_build, reference};
 
 const HISTORY_LEN: usize = 400;
 
@@ -317,4 +318,30 @@ fn the_checksum_catches_up_at_every_distance() {
             setting.check_capacity(&[Framed], probe, &block, block.content().len());
         }
     });
+}
+
+/// Programs claim a prefix for their first block too. liblz4 reads only the bytes that a match names.
+#[test]
+fn a_prefix_that_no_match_names_is_not_read() {
+    for kind in Kind::ALL {
+        for len in [300, 3000, 30_000] {
+            let content = sample(kind, len);
+            let (block, mut arena) = (reference().compress(1, &content), Arena::new(len));
+            each_build(|api| {
+                let output = arena.place(len, Side::Start);
+                let (from, to) = (block.as_ptr(), output.as_mut_ptr());
+                let size = unsafe {
+                    (api.LZ4_decompress_safe_usingDict)(
+                        from,
+                        to,
+                        block.len() as i32,
+                        len as i32,
+                        to.wrapping_sub(1 << 16),
+                        1 << 16,
+                    )
+                };
+                assert!(size == len as i32 && *output == content, "{kind:?}, {len} bytes");
+            });
+        }
+    }
 }
