@@ -1,6 +1,6 @@
 //! What lies in the high-compression state that callers allocate.
 
-use core::ffi::{c_int, c_void};
+use core::ffi::c_int;
 use core::mem::{MaybeUninit, offset_of};
 use core::ptr;
 
@@ -34,23 +34,6 @@ const _: () =
     assert!(size_of::<LZ4_streamHC_t>() <= STREAM_SIZE && align_of::<LZ4_streamHC_t>() == align_of::<usize>());
 const _: () = assert!(offset_of!(LZ4_streamHC_t, dirty) == 262159 + 3 * size_of::<usize>());
 
-/// Reads a number that may never have been written, and is then whatever the memory holds.
-///
-/// In Rust that is undefined, even for a volatile read. So C copies it, in a call that the compiler
-/// cannot see through and must take to have written a value.
-///
-/// # Safety
-/// The place is readable.
-unsafe fn read_as_c_does(place: *const i16) -> i16 {
-    type Copier = unsafe extern "C" fn(*mut c_void, *const c_void, usize) -> *mut c_void;
-    let mut value = 0i16;
-    // SAFETY: the caller's promise.
-    unsafe {
-        ptr::read_volatile::<Copier>(&(libc::memcpy as Copier))((&raw mut value).cast(), place.cast(), size_of::<i16>())
-    };
-    value
-}
-
 impl LZ4_streamHC_t {
     /// Makes a fresh state of memory that may hold anything.
     ///
@@ -77,7 +60,7 @@ impl LZ4_streamHC_t {
         // SAFETY: the caller's promise, and any value will do for a level.
         unsafe {
             buffers::state(memory.cast::<MaybeUninit<Self>>())?;
-            let level = read_as_c_does(&raw const (*memory).level);
+            let level = buffers::leftover(&raw const (*memory).level);
             let stream = Self::init(memory)?;
             stream.set_level(level.into());
             Some(stream)
