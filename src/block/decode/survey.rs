@@ -7,12 +7,12 @@
 use core::{iter, mem};
 
 use super::shape::Shape;
-use crate::block::format::{EXTENDED, MIN_MATCH, SHORT_MATCH};
+use crate::block::format::{EXTENDED, MIN_MATCH, SHORT_MATCH, bound};
 use crate::raw::period::REGISTER;
 use crate::raw::{opaque, rarely};
 
-/// On less input than this, a survey costs more than it can gain.
-pub(super) const WORTH_A_SURVEY: usize = 4 << 10;
+/// On less input than this, a survey costs more than it can gain. No page of 4 KiB comes to so much.
+pub(super) const WORTH_A_SURVEY: usize = bound(4 << 10) + 1;
 /// In bytes of input, as all that follow. Stretches grow while nothing changes.
 const FIRST_STRETCH: usize = 2 << 10;
 const GROWTH: usize = 3;

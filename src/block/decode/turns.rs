@@ -14,9 +14,11 @@ use crate::block::format::{EXTENDED, MAX_INPUT, MAX_OFFSET};
 use crate::raw::{Isa, with_isa};
 
 /// The wide step's setup, and the mispredicted branch that ends it, take this much input to earn back.
-const WIDE_FROM: usize = 176;
-/// Where literals are long, sequences are few, and the wide step gains less. So it does with a dictionary.
-const WIDE_FROM_WITH_LONG_LITERALS: usize = 1000;
+const WIDE_FROM: usize = 512;
+const WIDE_FROM_WITH_DICTIONARY: usize = 1000;
+/// A block that saves less than this has few sequences, and earns it back only from the size of a page on.
+const LITTLE_SAVED: usize = 160;
+
 impl Cursor<'_> {
     /// Decodes the block that starts here.
     #[inline(always)]
@@ -89,11 +91,9 @@ impl Cursor<'_> {
     #[inline(always)]
     fn suits_tight_step(&self) -> bool {
         let unread = self.unread();
-        // SAFETY: the input is not empty there.
-        let starts_with_long_literals = || usize::from(unsafe { *self.at }) >> 4 == EXTENDED;
         self.extent == Extent::Unsized
-            || unread < WIDE_FROM
-            || (unread < WIDE_FROM_WITH_LONG_LITERALS && (!self.external.is_empty() || starts_with_long_literals()))
+            || unread < if self.external.is_empty() { WIDE_FROM } else { WIDE_FROM_WITH_DICTIONARY }
+            || (unread < WORTH_A_SURVEY && self.room() < unread + LITTLE_SAVED)
     }
 
     /// Three length bytes or more. Such a sequence gains nothing from a lane, and more of its kind may follow.

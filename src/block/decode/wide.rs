@@ -20,6 +20,8 @@ const INPUT_MARGIN: usize = 24;
 const OUTPUT_MARGIN: usize = 40;
 /// What a long length is copied in.
 const PIECE: usize = 64;
+/// More are left to the exact step, whose copies are the C library's.
+const LONGEST_LITERALS: usize = 2 << 10;
 /// A token and an offset.
 const FIELDS: usize = 3;
 
@@ -265,29 +267,39 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
                 return Some(Literals { len, to_offset: len, to_token: (token + 1) >> 4 });
             }
             rarely();
-            let len = self.long_literals()?;
+            let (len, skipped) = self.long_literals()?;
             if Self::IS_NEAR {
                 self.count_misfit()?;
                 self.load_recent(to.add(len))?;
             }
-            Some(Literals { len, to_offset: len + 1, to_token: len + 1 + usize::from(token & 15 == EXTENDED) })
+            Some(Literals { len, to_offset: skipped, to_token: skipped + usize::from(token & 15 == EXTENDED) })
         }
     }
 
-    /// Copies literals that have one length byte, unless they come near a limit, and returns their length.
+    /// Copies literals that have length bytes, unless they come near a limit or are very many. Returns their length,
+    /// without and with those bytes.
     #[inline(always)]
-    unsafe fn long_literals(&self) -> Option<usize> {
-        // SAFETY: the lane has the length byte, and the copy is checked to overshoot into the margins only.
+    unsafe fn long_literals(&self) -> Option<(usize, usize)> {
+        // SAFETY: the lane has the first length byte, and further ones are checked. The copy is checked to overshoot
+        // into the margins only.
         unsafe {
-            let (len, literals) = (EXTENDED + usize::from(*self.at().add(1)), self.at().add(2));
-            if len == EXTENDED + 255
-                || is_past(literals, len + PIECE - INPUT_MARGIN, self.wide.last_at)
+            let (mut len, mut literals) = (EXTENDED + usize::from(*self.at().add(1)), self.at().add(2));
+            let (mut skipped, mut byte) = (len + 1, len - EXTENDED);
+            while byte == 255 {
+                rarely();
+                if literals.addr() > self.wide.last_at || len > LONGEST_LITERALS {
+                    return None;
+                }
+                (byte, literals) = (usize::from(*literals), opaque_address(literals.add(1)));
+                (len, skipped) = (len + byte, skipped + byte + 1);
+            }
+            if is_past(literals, len + PIECE - INPUT_MARGIN, self.wide.last_at)
                 || is_past(self.lane.to, len + PIECE - OUTPUT_MARGIN, self.wide.last_to)
             {
                 return None;
             }
             copy_whole_pieces(literals, self.lane.to, len);
-            Some(len)
+            Some((len, skipped))
         }
     }
 
