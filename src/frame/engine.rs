@@ -130,5 +130,5 @@ fn compress_fast(
     dictionary: Option<&Dictionary>,
     output: &mut Output,
 ) -> Option<usize> {
-    encoder.compress(window, output, level.fast(), dictionary.and_then(|dictionary| dictionary.fast.as_deref()))
+    encoder.compress_next(window, output, level.fast(), dictionary.and_then(|dictionary| dictionary.fast.as_deref()))
 }

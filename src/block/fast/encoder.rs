@@ -124,7 +124,7 @@ impl<L: Level> Encoder<L> {
     /// `dictionary` has loaded what the stream's history starts with. From the first block on, each call
     /// passes it for as long as that is in the window. The result is that of loading it here.
     #[inline(always)]
-    pub(crate) fn compress(
+    pub(in crate::block) fn compress(
         &mut self,
         window: Window,
         output: &mut Output,
@@ -171,13 +171,8 @@ impl<L: Level> Encoder<L> {
     fn start(&mut self, len: usize) -> u32 {
         let bits = Self::bits_for(len);
         self.table.start(bits, L::Key::default(), len);
-        self.stage = Self::stage_after_first(bits);
+        self.stage = if bits == L::BITS { Stage::Running } else { Stage::Unentered };
         bits
-    }
-
-    #[inline(always)]
-    pub(super) fn stage_after_first(bits: u32) -> Stage {
-        if bits == L::BITS { Stage::Running } else { Stage::Unentered }
     }
 
     #[inline(always)]

@@ -4,13 +4,13 @@
 //! three steady states. Where anything more is needed they give `None`, and change nothing.
 
 use super::encoder::{Encoder, Stage};
-use super::level1::{Key, LONGEST_MESSAGE, Level1};
+use super::level1::{Key, LONGEST_MESSAGE, LONGEST_TAGGED, Level1, TaggedSearch};
 use super::reach::{Cleared, Opening, Reach, Settled, Underlaid};
 use super::search::Level;
 use super::table::Table;
 use crate::block::format::{WINDOW, bound};
-use crate::block::writer::Overflow;
-use crate::raw::{Input, Output, Window, align_function, rarely};
+use crate::block::writer::{Overflow, Writer};
+use crate::raw::{Input, Output, Window, align_function};
 
 /// A short block, and an output with room for its bound.
 pub(crate) struct Message<'a, 'b> {
@@ -30,23 +30,20 @@ impl<'a, 'b> Message<'a, 'b> {
     }
 
     /// # Safety
-    /// The table's entries of this size are initialised, and `R` holds for the block of `window`, which is this one.
+    /// The table's entries are initialised, and `R` holds for the block of `window`, which is this one.
     #[inline(always)]
     unsafe fn compress<R: Reach>(
         mut self,
         table: &mut Table<Level1>,
-        bits: u32,
         window: Window,
         underlay: Option<&Table<Level1>>,
     ) -> usize {
         align_function();
-        let level = Level1::new(bits, Key::default(), 1);
+        let level = Level1::new(Level1::BITS, Key::default(), 1);
         // SAFETY: the caller's promise, and a message proves the room.
         unsafe {
             let mut search = table.search_unchecked(level, window, underlay, (&mut self.output, Overflow::Fail));
-            if window.has_history() {
-                search.pass_first();
-            }
+            search.pass_first();
             _ = match R::IS_LONG {
                 true => search.message::<R, true, true>(),
                 false => search.message::<R, false, true>(),
@@ -60,21 +57,38 @@ impl<'a, 'b> Message<'a, 'b> {
 impl Encoder<Level1> {
     /// For a message without history.
     #[inline(always)]
-    pub(crate) fn first_message(&mut self, message: Message) -> Option<usize> {
-        let (window, len) = (Window::without_history(message.block), message.block.len());
-        let bits = Self::bits_for(len);
-        if self.stage == Stage::Running {
-            return None;
+    pub(crate) fn first_message(&mut self, mut message: Message) -> usize {
+        // SAFETY: a message proves the room.
+        unsafe { self.tagged::<true>(message.block, &mut message.output) };
+        message.output.len()
+    }
+
+    /// The same for a short block and any output. Returns its length if it fits.
+    #[inline(never)]
+    pub(super) fn short_first_block(&mut self, block: Input, output: &mut Output) -> Option<usize> {
+        // SAFETY: it assumes no room.
+        unsafe { self.tagged::<false>(block, output) }
+    }
+
+    /// # Safety
+    /// If `ROOMY`, the output has room for the block's bound.
+    #[inline(always)]
+    unsafe fn tagged<const ROOMY: bool>(&mut self, block: Input, output: &mut Output) -> Option<usize> {
+        assert!(block.len() <= LONGEST_TAGGED);
+        align_function();
+        self.stage = Stage::Unentered;
+        let (view, bits) = (Window::without_history(block).view(0, 0), Self::bits_for(block.len()));
+        let (entries, origin) = self.table.start_tagged(bits, block.len());
+        let mut writer = Writer::new(&view, output, Overflow::Fail);
+        // SAFETY: the table has half as many of these entries, the writer is made for this output, and the caller
+        // vouches for the room.
+        unsafe {
+            let outcome = TaggedSearch::new(view, entries, origin, bits - 1).run::<ROOMY>(&mut writer);
+            if ROOMY {
+                writer.end_block_with_room(&view);
+            }
+            (ROOMY || writer.end_block(&view, outcome)).then(|| writer.commit(&view, output))
         }
-        self.stage = Self::stage_after_first(bits);
-        if !self.table.stays_ordered(bits, len) {
-            rarely();
-            let mut output = message.output;
-            return self.table.only_message(message.block, &mut output, Key::default()).map(|_| output.len());
-        }
-        self.table.start(bits, Key::default(), len);
-        // SAFETY: the table stays ordered.
-        Some(unsafe { message.compress::<Opening>(&mut self.table, bits, window, None) })
     }
 
     /// For a message whose `window` has a prefix, and no other history.
@@ -86,9 +100,9 @@ impl Encoder<Level1> {
             if self.stage != Stage::Running || table.key != Key::default() {
                 None
             } else if table.has_wrapped() && window.history_len() >= WINDOW {
-                Some(message.compress::<Settled>(table, Level1::BITS, window, None))
+                Some(message.compress::<Settled>(table, window, None))
             } else if table.stays_ordered(Level1::BITS, message.block.len()) {
-                Some(message.compress::<Opening>(table, Level1::BITS, window, None))
+                Some(message.compress::<Opening>(table, window, None))
             } else {
                 None
             }
@@ -108,17 +122,18 @@ impl Encoder<Level1> {
         self.table.start_over_underlay(Key::default(), len);
         (self.stage, self.first_len) = (Stage::AfterAttached, len as u16);
         // SAFETY: just checked.
-        Some(unsafe { message.compress::<Underlaid>(&mut self.table, Level1::BITS, window, Some(&dictionary.table)) })
+        Some(unsafe { message.compress::<Underlaid>(&mut self.table, window, Some(&dictionary.table)) })
     }
 }
 
 impl Table<Level1> {
     /// Compresses a short block without history into any output, and returns its length if it fits.
     #[inline(never)]
-    pub(super) fn only_message(&mut self, block: Input, output: &mut Output, key: Key) -> Option<usize> {
+    pub(super) fn only_message(&mut self, block: Input, output: &mut Output) -> Option<usize> {
         assert!(block.len() <= LONGEST_MESSAGE);
         let bits = Encoder::<Level1>::bits_for(block.len());
         let is_stale = self.stays_ordered(bits, block.len());
+        let key = Level1::key_for_lone_block(block, true);
         let (level, window) = (Level1::new(bits, key, 1), Window::without_history(block));
         self.start(bits, key, block.len());
         // SAFETY: the table is started for the block, and has stale entries only where the reach allows for them.

@@ -14,11 +14,10 @@ mod table;
 
 use core::mem::MaybeUninit;
 
-use crate::raw::{Input, Output};
+use crate::raw::{Input, Output, Window};
 pub(crate) use encoder::{Indexing, Settings};
-use level1::{LONGEST_MESSAGE, Level1};
+use level1::{LONGEST_MESSAGE, LONGEST_TAGGED, Level1};
 pub(crate) use message::Message;
-use search::Level;
 
 pub(crate) type Encoder = encoder::Encoder<Level1>;
 pub(super) type Level2 = encoder::Encoder<level2::Level2>;
@@ -31,7 +30,22 @@ impl Encoder {
             return self.lone_block(block, output, settings);
         }
         self.reset();
-        self.table.only_message(block, output, Level1::key_for_lone_block(block, true))
+        self.table.only_message(block, output)
+    }
+
+    /// As [`Self::compress`], with level 1's own loop for a short first block.
+    #[inline(always)]
+    pub(crate) fn compress_next(
+        &mut self,
+        window: Window,
+        output: &mut Output,
+        settings: Settings,
+        dictionary: Option<&Self>,
+    ) -> Option<usize> {
+        if window.has_history() || window.block().len() > LONGEST_TAGGED || !settings.is_plain() {
+            return self.compress(window, output, settings, dictionary);
+        }
+        self.short_first_block(window.block(), output)
     }
 }
 

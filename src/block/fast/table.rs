@@ -13,14 +13,16 @@ use crate::block::writer::{Overflow, Writer};
 use crate::raw::{Input, Output, Window, opaque};
 
 /// What [`Table::contents`] says. Any other value says nothing. Some programs reset memory that was never
-/// initialised, which is wrong but in liblz4 mostly works, so these are unlikely values. The size in bits is added to the first.
+/// initialised, which is wrong but in liblz4 mostly works, so these are unlikely values. The size in bits is added to the first two.
 const ORDERED: u32 = 0x4C5A_3400;
+const TAGGED: u32 = 0x4C5A_3600;
 const WRAPPED: u32 = 0x4C5A_3500;
 
 /// Where `contents` is
 ///
 /// - `ORDERED + bits`, the entries of that size are initialised. Each is 0, or a whole position that lies at
 ///   least [`LAST_MATCH_MARGIN`] before `position`;
+/// - `TAGGED + bits`, they are initialised too, and are read in pairs. The low half of each is below `position`;
 /// - `WRAPPED`, all entries are initialised, and hold anything.
 ///
 /// A new stream starts where the last one ended, so that a reset clears nothing. Entries below its `origin`
@@ -41,7 +43,12 @@ impl<L: Level> Table<L> {
     /// Whether the entries of this size are ordered, and stay so for `len` more bytes.
     #[inline(always)]
     pub(super) fn stays_ordered(&self, bits: u32, len: usize) -> bool {
-        self.contents.wrapping_sub(ORDERED + bits) <= L::BITS - bits && usize::from(self.position) + len < WINDOW
+        self.stays(ORDERED, bits, len)
+    }
+
+    #[inline(always)]
+    fn stays(&self, contents: u32, bits: u32, len: usize) -> bool {
+        self.contents.wrapping_sub(contents + bits) <= L::BITS - bits && usize::from(self.position) + len < WINDOW
     }
 
     #[inline(always)]
@@ -81,6 +88,18 @@ impl<L: Level> Table<L> {
             self.clear(bits);
         }
         (self.origin, self.key) = (self.position, key);
+    }
+
+    /// The same for a short block with tagged entries, after which no stream goes on. Returns them and the block's origin.
+    #[inline(always)]
+    pub(super) fn start_tagged(&mut self, bits: u32, len: usize) -> (*mut u32, u32) {
+        if !self.stays(TAGGED, bits, len) {
+            self.clear(bits);
+            (self.contents, self.position) = (TAGGED + bits, 1);
+        }
+        let origin = self.position;
+        self.position += len as u16;
+        (self.entries().cast(), origin.into())
     }
 
     /// The same for a block that reads through to an underlay, where an empty entry must not look like its first.

@@ -104,7 +104,7 @@ impl LZ4_stream_t {
         self.set_history(prefix.extended(block.len()));
         // SAFETY: the caller's promise.
         let window = unsafe { prefix.window(external, block) };
-        self.encoder.compress(window, output, settings(acceleration, Overflow::Fail), dictionary)
+        self.encoder.compress_next(window, output, settings(acceleration, Overflow::Fail), dictionary)
     }
 
     /// The same by one of the encoder's short cuts, if it has one. Returns the compressed size.
@@ -117,7 +117,7 @@ impl LZ4_stream_t {
         // SAFETY: the caller's promise.
         let (len, history) = unsafe {
             match self.history() {
-                Some(Segment { len: 0, .. }) => (self.encoder.first_message(message)?, Segment::of(block)),
+                Some(Segment { len: 0, .. }) => (self.encoder.first_message(message), Segment::of(block)),
                 Some(prefix) if prefix.is_followed_by(block.start()) => (
                     self.encoder.next_message(prefix.window(Segment::EMPTY, block), message)?,
                     prefix.extended(block.len()),

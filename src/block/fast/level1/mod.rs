@@ -7,6 +7,7 @@ mod greedy;
 mod key;
 mod probe;
 mod stride;
+mod tagged;
 
 use core::ops::Range;
 
@@ -20,6 +21,7 @@ use greedy::{Guess, VALUE};
 pub(super) use key::Key;
 use probe::Pace;
 use stride::Yield;
+pub(super) use tagged::{LONGEST_TAGGED, TaggedSearch};
 
 /// A block of up to this length is one stretch.
 pub(super) const LONGEST_MESSAGE: usize = 1 << 10;

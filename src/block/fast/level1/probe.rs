@@ -7,10 +7,10 @@ use crate::block::format::MIN_MATCH;
 use crate::raw::{opaque, rarely};
 
 /// After this many misses, as a power of two, the step between probes grows by one.
-const SKIP_SHIFT: u32 = 6;
+pub(super) const SKIP_SHIFT: u32 = 6;
 const MAX_ACCELERATION: i32 = 65537;
 /// How many positions of a long block are probed for one check of the limit.
-const GROUP: usize = 4;
+pub(super) const GROUP: usize = 4;
 
 /// The ordinary loop hands back a short match after so many literals.
 pub(super) const LATE: usize = 192;
@@ -19,11 +19,11 @@ pub(super) const LATE: usize = 192;
 #[derive(Clone, Copy)]
 pub(super) struct Pace {
     /// Matches come in runs, so this many positions after one are all probed.
-    eager: usize,
+    pub(super) eager: usize,
     /// From there on, the step is the count of misses shifted down. This is where that starts.
-    first_misses: usize,
+    pub(super) first_misses: usize,
     /// Where it stood at the last stop or hit.
-    misses: usize,
+    pub(super) misses: usize,
     /// See [`Search::passes_over`].
     pub(super) ignores_chance: bool,
 }
