@@ -64,9 +64,8 @@ impl<L: Level> Search<'_, L> {
             while at - len > self.writer.anchor
                 && from - len > view.oldest()
                 && within!(R, view.load8(from - len - 1)) == view.load8::<false>(at - len - 1)
-                && len < self.longest_extension(from, at)
+                && (len < SHORT_EXTENSION || at - self.writer.anchor > FEW_LITERALS)
             {
-                rarely();
                 len = opaque(len + 1);
             }
         }

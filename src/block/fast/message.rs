@@ -4,13 +4,16 @@
 //! three steady states. Where anything more is needed they give `None`, and change nothing.
 
 use super::encoder::{Encoder, Stage};
-use super::level1::{Key, LONGEST_MESSAGE, LONGEST_TAGGED, Level1, TaggedSearch};
+use super::level1::{Key, LONGEST_MESSAGE, Level1};
 use super::reach::{Cleared, Opening, Reach, Settled, Underlaid};
 use super::search::Level;
 use super::table::Table;
 use crate::block::format::{WINDOW, bound};
-use crate::block::writer::{Overflow, Writer};
+use crate::block::writer::Overflow;
 use crate::raw::{Input, Output, Window, align_function};
+
+/// A longer first block pays for dropping the entries of older streams, and then the general loop is faster.
+pub(super) const LONGEST_TAGGED: usize = 2304;
 
 /// A short block, and an output with room for its bound.
 pub(crate) struct Message<'a, 'b> {
@@ -44,10 +47,7 @@ impl<'a, 'b> Message<'a, 'b> {
         unsafe {
             let mut search = table.search_unchecked(level, window, underlay, (&mut self.output, Overflow::Fail));
             search.pass_first();
-            _ = match R::IS_LONG {
-                true => search.message::<R, true, true>(),
-                false => search.message::<R, false, true>(),
-            };
+            _ = search.short_block::<R, true>();
             search.writer.end_block_with_room(&search.view);
             search.writer.cursor.addr() - self.output.cursor().addr()
         }
@@ -77,17 +77,15 @@ impl Encoder<Level1> {
         assert!(block.len() <= LONGEST_TAGGED);
         align_function();
         self.stage = Stage::Unentered;
-        let (view, bits) = (Window::without_history(block).view(0, 0), Self::bits_for(block.len()));
-        let (entries, origin) = self.table.start_tagged(bits, block.len());
-        let mut writer = Writer::new(&view, output, Overflow::Fail);
-        // SAFETY: the table has half as many of these entries, the writer is made for this output, and the caller
-        // vouches for the room.
+        let mut search = self.table.search_tagged(Self::bits_for(block.len()), block, output);
+        // SAFETY: the search is begun for this reach and this output, and the caller vouches for the room.
         unsafe {
-            let outcome = TaggedSearch::new(view, entries, origin, bits - 1).run::<ROOMY>(&mut writer);
+            let outcome = search.tagged_block::<ROOMY>();
             if ROOMY {
-                writer.end_block_with_room(&view);
+                search.writer.end_block_with_room(&search.view);
             }
-            (ROOMY || writer.end_block(&view, outcome)).then(|| writer.commit(&view, output))
+            (ROOMY || search.writer.end_block(&search.view, outcome))
+                .then(|| search.writer.commit(&search.view, output))
         }
     }
 
@@ -141,8 +139,8 @@ impl Table<Level1> {
         unsafe {
             let mut search = self.search_unchecked(level, window, None, (output, Overflow::Fail));
             let outcome = match is_stale {
-                true => search.message::<Opening, false, false>(),
-                false => search.message::<Cleared, false, false>(),
+                true => search.short_block::<Opening, false>(),
+                false => search.short_block::<Cleared, false>(),
             };
             search.writer.end_block(&search.view, outcome).then(|| search.writer.commit(&search.view, output))
         }

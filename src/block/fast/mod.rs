@@ -16,7 +16,8 @@ use core::mem::MaybeUninit;
 
 use crate::raw::{Input, Output, Window};
 pub(crate) use encoder::{Indexing, Settings};
-use level1::{LONGEST_MESSAGE, LONGEST_TAGGED, Level1};
+use level1::{LONGEST_MESSAGE, Level1};
+use message::LONGEST_TAGGED;
 pub(crate) use message::Message;
 
 pub(crate) type Encoder = encoder::Encoder<Level1>;

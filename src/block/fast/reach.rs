@@ -21,6 +21,21 @@ pub(super) enum Holds {
     LowBits,
 }
 
+/// Where a key belongs in a table.
+#[derive(Clone, Copy)]
+pub(crate) struct Slot {
+    pub(super) index: usize,
+    /// For [`Tagged`], some more bits of the key, in the upper half.
+    pub(super) tag: u32,
+}
+
+impl From<usize> for Slot {
+    #[inline(always)]
+    fn from(index: usize) -> Self {
+        Self { index, tag: 0 }
+    }
+}
+
 /// A table's entries, in use for one block.
 #[derive(Clone, Copy)]
 pub(crate) struct Slots {
@@ -29,6 +44,8 @@ pub(crate) struct Slots {
     pub(super) underlay: *const u16,
     /// The position that its entry 0 names.
     pub(super) underlay_origin: usize,
+    /// For [`Tagged`], what is added to a position. It is above those of older entries, and leaves them 16 bits.
+    pub(super) tagged_origin: u32,
     /// For [`Anywhere`], where position 0 would be, seen from a copy of the bytes around the seam.
     pub(super) bridge: *const u8,
 }
@@ -63,17 +80,31 @@ pub(crate) trait Reach {
     const IS_LONG: bool = true;
     /// Whether a candidate may be 65536 bytes back, which is a byte too far for an offset.
     const MAY_BE_TOO_FAR: bool = false;
+    /// Whether it mostly serves blocks that have a dictionary or a window behind them.
+    const HAS_HISTORY: bool = Self::IS_SPLIT || Self::MAY_BE_TOO_FAR;
 
-    /// What the entry at `index` names for `at`.
-    unsafe fn candidate(slots: &Slots, view: &View, index: usize, at: usize) -> Self::Candidate;
+    /// What the entry in `slot` names for `at`.
+    unsafe fn candidate(slots: &Slots, view: &View, slot: Slot, at: usize) -> Self::Candidate;
+
+    #[inline(always)]
+    unsafe fn enter(slots: &Slots, slot: Slot, at: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { slots.enter(slot.index, at) }
+    }
+
+    /// Only such a candidate has a position and an address.
+    #[inline(always)]
+    fn is_present(_candidate: Self::Candidate, _at: usize) -> bool {
+        true
+    }
 
     /// The same, and `at` takes its place.
     #[inline(always)]
     unsafe fn exchange(slots: &Slots, view: &View, index: usize, at: usize) -> Self::Candidate {
         // SAFETY: the caller's promise.
         unsafe {
-            let candidate = Self::candidate(slots, view, index, at);
-            slots.enter(index, at);
+            let candidate = Self::candidate(slots, view, index.into(), at);
+            Self::enter(slots, index.into(), at);
             candidate
         }
     }
@@ -110,15 +141,20 @@ pub(super) struct Settled;
 pub(super) struct Anywhere;
 /// The history is an attached dictionary, whose own table is read in place.
 pub(super) struct Underlaid;
+/// The block is short, starts at position 0, and has the table to itself, as half as many entries of 32 bits.
+///
+/// With its tag, an entry alone nearly always tells a hit from a miss, so a wrong guess of that branch shows before
+/// the candidate is loaded. This one reach has other candidates, so it takes all such blocks of a stream.
+pub(super) struct Tagged;
 
 impl Reach for Opening {
     type Candidate = usize;
     const IS_LONG: bool = false;
 
     #[inline(always)]
-    unsafe fn candidate(slots: &Slots, view: &View, index: usize, _: usize) -> usize {
+    unsafe fn candidate(slots: &Slots, view: &View, slot: Slot, _: usize) -> usize {
         // SAFETY: the caller's promise.
-        let entry = unsafe { slots.get(index) };
+        let entry = unsafe { slots.get(slot.index) };
         at_least(entry, view.oldest().saturating_sub(WINDOW))
     }
 
@@ -132,9 +168,9 @@ impl Reach for Cleared {
     type Candidate = usize;
 
     #[inline(always)]
-    unsafe fn candidate(slots: &Slots, _: &View, index: usize, _: usize) -> usize {
+    unsafe fn candidate(slots: &Slots, _: &View, slot: Slot, _: usize) -> usize {
         // SAFETY: the caller's promise.
-        unsafe { slots.get(index) }
+        unsafe { slots.get(slot.index) }
     }
 
     #[inline(always)]
@@ -149,9 +185,9 @@ impl Reach for Settled {
     const MAY_BE_TOO_FAR: bool = true;
 
     #[inline(always)]
-    unsafe fn candidate(slots: &Slots, _: &View, index: usize, at: usize) -> isize {
+    unsafe fn candidate(slots: &Slots, _: &View, slot: Slot, at: usize) -> isize {
         // SAFETY: the caller's promise.
-        (unsafe { slots.get(index) }.wrapping_sub(at) | WINDOW.wrapping_neg()) as isize
+        (unsafe { slots.get(slot.index) }.wrapping_sub(at) | WINDOW.wrapping_neg()) as isize
     }
 
     #[inline(always)]
@@ -172,9 +208,9 @@ impl Reach for Anywhere {
     const MAY_BE_TOO_FAR: bool = true;
 
     #[inline(always)]
-    unsafe fn candidate(slots: &Slots, view: &View, index: usize, at: usize) -> usize {
+    unsafe fn candidate(slots: &Slots, view: &View, slot: Slot, at: usize) -> usize {
         // SAFETY: the caller's promise.
-        let from = Settled::position(unsafe { Settled::candidate(slots, view, index, at) }, at);
+        let from = Settled::position(unsafe { Settled::candidate(slots, view, slot, at) }, at);
         at_least(from, view.oldest())
     }
 
@@ -199,9 +235,9 @@ impl Reach for Underlaid {
     const IS_LONG: bool = false;
 
     #[inline(always)]
-    unsafe fn candidate(slots: &Slots, view: &View, index: usize, _: usize) -> Self::Candidate {
+    unsafe fn candidate(slots: &Slots, view: &View, slot: Slot, _: usize) -> Self::Candidate {
         // SAFETY: the caller's promise, and the underlay is as large.
-        let (own, theirs) = unsafe { (slots.get(index), usize::from(*slots.underlay.add(index))) };
+        let (own, theirs) = unsafe { (slots.get(slot.index), usize::from(*slots.underlay.add(slot.index))) };
         let is_older = own < view.seam() - WINDOW;
         let [joined, external] = [(view.seam(), WINDOW), (view.oldest(), slots.underlay_origin)]
             .map(|(part, origin)| view.origin_of(part).wrapping_add(origin));
@@ -220,6 +256,43 @@ impl Reach for Underlaid {
     fn address(_: &Slots, view: &View, (from, bytes): Self::Candidate, _: usize) -> *const u8 {
         debug_assert!(view.unbroken::<true>(from, LAST_MATCH_MARGIN) == Some(bytes));
         bytes
+    }
+}
+
+impl Reach for Tagged {
+    /// Past the block, if the entry has another tag or is older.
+    type Candidate = usize;
+    const IS_LONG: bool = false;
+
+    #[inline(always)]
+    unsafe fn candidate(slots: &Slots, _: &View, slot: Slot, _: usize) -> usize {
+        // SAFETY: the caller's promise.
+        unsafe { *slots.entries.cast::<u32>().add(slot.index) }.wrapping_sub(Self::base(slots, slot)) as usize
+    }
+
+    #[inline(always)]
+    unsafe fn enter(slots: &Slots, slot: Slot, at: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { *slots.entries.cast::<u32>().add(slot.index) = Self::base(slots, slot) + at as u32 }
+    }
+
+    #[inline(always)]
+    fn is_present(from: usize, at: usize) -> bool {
+        from < at
+    }
+
+    #[inline(always)]
+    fn position(from: usize, _: usize) -> usize {
+        from
+    }
+}
+
+impl Tagged {
+    /// The entry for position 0.
+    #[inline(always)]
+    fn base(slots: &Slots, slot: Slot) -> u32 {
+        debug_assert!(slot.tag as u16 == 0);
+        opaque((slot.tag + slots.tagged_origin) as usize) as u32
     }
 }
 

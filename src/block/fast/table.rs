@@ -90,18 +90,6 @@ impl<L: Level> Table<L> {
         (self.origin, self.key) = (self.position, key);
     }
 
-    /// The same for a short block with tagged entries, after which no stream goes on. Returns them and the block's origin.
-    #[inline(always)]
-    pub(super) fn start_tagged(&mut self, bits: u32, len: usize) -> (*mut u32, u32) {
-        if !self.stays(TAGGED, bits, len) {
-            self.clear(bits);
-            (self.contents, self.position) = (TAGGED + bits, 1);
-        }
-        let origin = self.position;
-        self.position += len as u16;
-        (self.entries().cast(), origin.into())
-    }
-
     /// The same for a block that reads through to an underlay, where an empty entry must not look like its first.
     #[inline(always)]
     pub(super) fn start_over_underlay(&mut self, key: L::Key, len: usize) {
@@ -199,6 +187,20 @@ impl<L: Level> Table<L> {
         Search::new(level, view, slots, Holds::LowBits, Writer::new(&view, output, overflow))
     }
 
+    /// Begins the search of a short block for the reach `Tagged`, with the memory of a table of this size. No stream goes on from it.
+    #[inline(always)]
+    pub(super) fn search_tagged<'a>(&mut self, bits: u32, block: Input<'a>, output: &mut Output) -> Search<'a, L> {
+        if !self.stays(TAGGED, bits, block.len()) {
+            self.clear(bits);
+            (self.contents, self.position) = (TAGGED + bits, 1);
+        }
+        let (view, slots) = (Window::without_history(block).view(0, 0), self.slots());
+        let slots = Slots { tagged_origin: self.position.into(), ..slots };
+        self.position += block.len() as u16;
+        let (level, writer) = (L::new(bits - 1, L::Key::default(), 1), Writer::new(&view, output, Overflow::Fail));
+        Search::new(level, view, slots, Holds::LowBits, writer)
+    }
+
     #[inline(always)]
     fn entries(&mut self) -> *mut u16 {
         (&raw mut self.entries).cast()
@@ -206,7 +208,13 @@ impl<L: Level> Table<L> {
 
     #[inline(always)]
     fn slots(&mut self) -> Slots {
-        Slots { entries: self.entries(), underlay: core::ptr::null(), underlay_origin: 0, bridge: core::ptr::null() }
+        Slots {
+            entries: self.entries(),
+            underlay: core::ptr::null(),
+            underlay_origin: 0,
+            tagged_origin: 0,
+            bridge: core::ptr::null(),
+        }
     }
 
     /// Gives up the order if `len` more bytes would break it. The entries of older streams go first, before they could

@@ -11,7 +11,7 @@ use crate::block::fast::search::{Level, Search};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match};
 use crate::block::writer::Full;
 use crate::raw::word::{equal_front, load64_skipping};
-use crate::raw::{BASELINE, Isa, opaque, rarely};
+use crate::raw::{BASELINE, Isa, keep_rolled, opaque, rarely};
 
 /// The width of the numbers in most columns.
 pub(super) const VALUE: usize = 8;
@@ -19,6 +19,10 @@ pub(super) const VALUE: usize = 8;
 const ORDINARY_MARGIN: usize = 15;
 /// A longer one pays for being handed back and measured again. Within one function a tenth of it does.
 const LONGEST_ORDINARY: usize = 1 << 10;
+/// A match of this length, which is not ordinary, has positions entered at a stride. Its source leaves the window,
+/// and then the next copy would find nothing.
+const LONG_COPY: usize = 2 * LONGEST_ORDINARY;
+const COPY_STRIDE: usize = 128;
 
 /// In a column of few values, nearly every match follows the last and is one value long. A branch that says
 /// so lets the next probe start without waiting for this one. On other data it would be mispredicted.
@@ -57,7 +61,7 @@ impl Search<'_, Level1> {
                 return self.in_registers(
                     BASELINE,
                     #[inline(always)]
-                    move |search| search.all_matches::<R, false>(until, pause, search.safe_end()),
+                    move |search| search.all_matches::<R>(until, pause),
                 );
             }
             let safe_end = self.safe_end().min(until).min(pause);
@@ -70,33 +74,18 @@ impl Search<'_, Level1> {
         }
     }
 
-    /// Searches a whole message in the caller's own function. If `ROOMY`, the output has room for its bound.
-    #[inline(always)]
-    pub(in crate::block::fast) unsafe fn message<R: Reach, const LONG: bool, const ROOMY: bool>(
-        &mut self,
-    ) -> Result<(), Full> {
-        let safe_end = if ROOMY { self.view.end() - ORDINARY_MARGIN } else { self.safe_end() };
-        // SAFETY: the caller's promise is passed on.
-        unsafe { self.all_matches::<R, LONG>(self.stop(), usize::MAX, safe_end) }
-    }
-
     /// The loop and what it hands back, in one function. That suits a short block, which ends with an unusual match, and
     /// an acceleration, whose matches extend far backwards.
     #[inline(always)]
-    unsafe fn all_matches<R: Reach, const LONG: bool>(
-        &mut self,
-        until: usize,
-        pause: usize,
-        safe_end: usize,
-    ) -> Result<(), Full> {
-        let safe_end = safe_end.min(until).min(pause);
+    unsafe fn all_matches<R: Reach>(&mut self, until: usize, pause: usize) -> Result<(), Full> {
+        let safe_end = self.safe_end().min(until).min(pause);
         // SAFETY: the caller's promise is passed on.
         unsafe {
             while self.at < until
                 && self.writer.anchor < pause
-                && let Some(hit) = self.ordinary::<R, LONG>(until, safe_end, LONGEST_ORDINARY / 10)
+                && let Some(hit) = self.ordinary::<R, false>(until, safe_end, LONGEST_ORDINARY / 10)
             {
-                self.take_any::<R, LONG>(hit)?;
+                self.take_any::<R, false>(hit)?;
             }
         }
         Ok(())
@@ -168,7 +157,7 @@ impl Search<'_, Level1> {
             } else {
                 return None;
             }
-            self.pass(found.end);
+            self.pass::<R>(found.end);
             Some(key)
         }
     }
@@ -206,7 +195,7 @@ impl Search<'_, Level1> {
             }
             found.start -= self.quick_extension::<R, LONG>(hit.from)?;
             self.writer.medium_sequence(&view, found)?;
-            self.pass(found.end);
+            self.pass::<R>(found.end);
             Some(self.key(self.at))
         }
     }
@@ -237,20 +226,17 @@ impl Search<'_, Level1> {
                 return self.take(Match { start: at, end: at + VALUE, offset });
             }
             let before = self.quick_extension::<R, LONG>(hit.from).unwrap_or_else(|| self.extension(hit.from, at));
-            // Which matches come near the end of a message is too hard to guess.
-            let (stop, end) = (self.stop(), end.min(self.view.end() - LAST_LITERALS));
-            self.level.enter(&self.slots, &self.view, (end - 2).min(stop - 1));
-            self.at = end;
+            let end = end.min(self.view.end() - LAST_LITERALS);
+            if (LONG_COPY..=offset).contains(&(end - at)) {
+                rarely();
+                for place in (at + COPY_STRIDE..end - COPY_STRIDE).step_by(COPY_STRIDE) {
+                    self.level.enter(&self.slots, &self.view, place);
+                    keep_rolled();
+                }
+            }
+            self.pass_any::<R>(end);
             self.writer.sequence(&self.view, Match { start: at - before, end, offset })
         }
-    }
-
-    /// Moves past a match that ends by the stop, and enters one of its last positions.
-    #[inline(always)]
-    unsafe fn pass(&mut self, end: usize) {
-        // SAFETY: that is before the stop.
-        unsafe { self.level.enter(&self.slots, &self.view, end - 2) };
-        self.at = end;
     }
 
     /// By how many bytes the match with `from` extends backwards, unless that takes a loop to tell.

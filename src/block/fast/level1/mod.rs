@@ -6,12 +6,12 @@
 mod greedy;
 mod key;
 mod probe;
+mod short;
 mod stride;
-mod tagged;
 
 use core::ops::Range;
 
-use super::reach::{Reach, Slots};
+use super::reach::{Reach, Slot, Slots};
 use super::search::{Level, Search};
 use super::table::Entry;
 use crate::block::writer::Full;
@@ -21,7 +21,6 @@ use greedy::{Guess, VALUE};
 pub(super) use key::Key;
 use probe::Pace;
 use stride::Yield;
-pub(super) use tagged::{LONGEST_TAGGED, TaggedSearch};
 
 /// A block of up to this length is one stretch.
 pub(super) const LONGEST_MESSAGE: usize = 1 << 10;
@@ -45,8 +44,9 @@ pub(crate) struct Level1 {
 
 impl Level1 {
     #[inline(always)]
-    fn index(self, key: u64) -> usize {
-        (key.wrapping_mul(self.factor) >> self.shift) as usize
+    fn slot(self, key: u64) -> Slot {
+        let product = key.wrapping_mul(self.factor);
+        Slot { index: (product >> self.shift) as usize, tag: product as u32 }
     }
 }
 
@@ -85,7 +85,7 @@ impl Level for Level1 {
     #[inline(always)]
     unsafe fn enter(self, slots: &Slots, view: &View, at: usize) {
         // SAFETY: the caller vouches for the key, and an index has as many bits as the table.
-        unsafe { slots.enter(self.index(load64(view.bytes(at, 8))), at) }
+        unsafe { slots.enter(self.slot(load64(view.bytes(at, 8))).index, at) }
     }
 
     #[inline(always)]

@@ -1,16 +1,16 @@
 //! From the end of one match to the next position that repeats its candidate.
 
 use super::Level1;
-use crate::block::fast::reach::Reach;
+use crate::block::fast::reach::{Reach, Slot};
 use crate::block::fast::search::Search;
 use crate::block::format::MIN_MATCH;
 use crate::raw::{opaque, rarely};
 
 /// After this many misses, as a power of two, the step between probes grows by one.
-pub(super) const SKIP_SHIFT: u32 = 6;
+const SKIP_SHIFT: u32 = 6;
 const MAX_ACCELERATION: i32 = 65537;
 /// How many positions of a long block are probed for one check of the limit.
-pub(super) const GROUP: usize = 4;
+const GROUP: usize = 4;
 
 /// The ordinary loop hands back a short match after so many literals.
 pub(super) const LATE: usize = 192;
@@ -59,9 +59,9 @@ pub(super) struct Hit {
 }
 
 /// A position's first bytes, and what the table has for them.
-struct Lookup<R: Reach> {
+pub(super) struct Lookup<R: Reach> {
     key: u64,
-    index: usize,
+    slot: Slot,
     candidate: R::Candidate,
 }
 
@@ -83,7 +83,7 @@ impl Search<'_, Level1> {
         // SAFETY: each position is before `until`, and so the next has a key too.
         unsafe {
             let mut lookup = self.look_up::<R>(self.at, key);
-            if let Some(candidate) = self.probe::<R, LONG>(&mut lookup) {
+            if let Some(candidate) = self.probe::<R>(&mut lookup, LONG) {
                 return Some(candidate);
             }
             let eager_end = self.writer.anchor + self.level.pace.eager;
@@ -92,7 +92,7 @@ impl Search<'_, Level1> {
                 while self.at + GROUP < limit {
                     for _ in 0..GROUP {
                         self.at += 1;
-                        if let Some(candidate) = self.probe::<R, true>(&mut lookup) {
+                        if let Some(candidate) = self.probe::<R>(&mut lookup, true) {
                             return Some(candidate);
                         }
                     }
@@ -115,7 +115,7 @@ impl Search<'_, Level1> {
 
     /// Probes positions further and further apart.
     #[inline(always)]
-    unsafe fn skip<R: Reach>(&mut self, mut misses: usize, until: usize) -> Option<R::Candidate> {
+    pub(super) unsafe fn skip<R: Reach>(&mut self, mut misses: usize, until: usize) -> Option<R::Candidate> {
         loop {
             let step = misses >> SKIP_SHIFT;
             misses += 1;
@@ -150,6 +150,22 @@ impl Search<'_, Level1> {
         true
     }
 
+    /// Moves past a match that ends by the stop, and enters one of its last positions.
+    #[inline(always)]
+    pub(super) unsafe fn pass<R: Reach>(&mut self, end: usize) {
+        // SAFETY: that is before the stop.
+        unsafe { R::enter(&self.slots, self.level.slot(self.key(end - 2)), end - 2) };
+        self.at = end;
+    }
+
+    /// The same for any match. Which of them come near the end of a message is too hard to guess for a branch.
+    #[inline(always)]
+    pub(super) unsafe fn pass_any<R: Reach>(&mut self, end: usize) {
+        // SAFETY: it is given a place by the stop, or one more.
+        unsafe { self.pass::<R>(end.min(self.stop() + 1)) };
+        self.at = end;
+    }
+
     #[inline(always)]
     pub(super) unsafe fn key(&self, at: usize) -> u64 {
         // SAFETY: the caller vouches for 8 bytes.
@@ -157,31 +173,31 @@ impl Search<'_, Level1> {
     }
 
     #[inline(always)]
-    unsafe fn tail<R: Reach>(&self, candidate: R::Candidate) -> u64 {
+    pub(super) unsafe fn tail<R: Reach>(&self, candidate: R::Candidate) -> u64 {
         // SAFETY: the position has 12 bytes.
         unsafe { self.word::<R>(candidate, self.at, MIN_MATCH) ^ self.key(self.at + MIN_MATCH) }
     }
 
     #[inline(always)]
-    unsafe fn look_up<R: Reach>(&self, at: usize, key: u64) -> Lookup<R> {
-        let index = self.level.index(key);
+    pub(super) unsafe fn look_up<R: Reach>(&self, at: usize, key: u64) -> Lookup<R> {
+        let slot = self.level.slot(key);
         // SAFETY: an index has as many bits as the table.
-        Lookup { key, index, candidate: unsafe { R::candidate(&self.slots, &self.view, index, at) } }
+        Lookup { key, slot, candidate: unsafe { R::candidate(&self.slots, &self.view, slot, at) } }
     }
 
-    /// Enters the current position, and returns its candidate if that repeats it. With `AHEAD` it first
+    /// Enters the current position, and returns its candidate if that repeats it. If it `looks_ahead`, it first
     /// replaces `lookup` with the next position's, which then outlasts a wrong guess of the branch.
     #[inline(always)]
-    unsafe fn probe<R: Reach, const AHEAD: bool>(&self, lookup: &mut Lookup<R>) -> Option<R::Candidate> {
-        let Lookup { key, index, candidate } = *lookup;
+    pub(super) unsafe fn probe<R: Reach>(&self, lookup: &mut Lookup<R>, looks_ahead: bool) -> Option<R::Candidate> {
+        let Lookup { key, slot, candidate } = *lookup;
         // SAFETY: the position has 12 bytes.
         unsafe {
-            self.slots.enter(index, self.at);
-            let head = self.word::<R>(candidate, self.at, 0) as u32;
-            if AHEAD {
+            R::enter(&self.slots, slot, self.at);
+            let head = R::is_present(candidate, self.at).then(|| self.word::<R>(candidate, self.at, 0) as u32);
+            if looks_ahead {
                 *lookup = self.look_up::<R>(self.at + 1, self.key(self.at + 1));
             }
-            (head == key as u32).then_some(candidate)
+            (head == Some(key as u32)).then_some(candidate)
         }
     }
 
@@ -189,6 +205,6 @@ impl Search<'_, Level1> {
     unsafe fn step_and_probe<R: Reach>(&mut self, step: usize) -> Option<R::Candidate> {
         self.at = opaque(self.at + step);
         // SAFETY: the caller vouches for the position.
-        unsafe { self.probe::<R, false>(&mut self.look_up::<R>(self.at, self.key(self.at))) }
+        unsafe { self.probe::<R>(&mut self.look_up::<R>(self.at, self.key(self.at)), false) }
     }
 }

@@ -122,7 +122,7 @@ impl Search<'_, Level1> {
             // SAFETY: the span is before the stop.
             unsafe {
                 let (at, key) = (self.at, self.key(self.at));
-                let index = self.level.index(key);
+                let index = self.level.slot(key).index;
                 if stride > 1 && self.has_recurred(key, index) {
                     return Ok(false);
                 }
@@ -181,7 +181,7 @@ impl Search<'_, Level1> {
     unsafe fn has_recurred(&self, key: u64, index: usize) -> bool {
         // SAFETY: the caller's promise, and the candidate is in the block.
         unsafe {
-            let from = Settled::position(Settled::candidate(&self.slots, &self.view, index, self.at), self.at);
+            let from = Settled::position(Settled::candidate(&self.slots, &self.view, index.into(), self.at), self.at);
             self.key(from.max(self.view.start())) == key
         }
     }
