@@ -1,14 +1,14 @@
-//! By how many bytes a match of `at` with `from` extends backwards: one answer, had in three ways.
+//! By how many bytes a match of `at` with `from` extends backwards: one answer, had in four ways.
 //!
 //! Both positions are in the view, and `at` is from the anchor on.
 
-use super::reach::{Anywhere, Reach, within};
+use super::reach::{Reach, within};
 use super::search::{Level, Search};
 use crate::raw::word::{equal_back, load64};
-use crate::raw::{keep_apart, opaque, rarely};
+use crate::raw::{BASELINE, Isa, keep_apart, opaque, rarely};
 
 /// Up to so many literals have all been probed, so that a match among them is seldom found late.
-const FEW_LITERALS: usize = 32;
+pub(super) const FEW_LITERALS: usize = 32;
 /// It extends over so many of those at most. With one more, a short match could need a length byte.
 const SHORT_EXTENSION: usize = 7;
 
@@ -16,36 +16,24 @@ impl<L: Level> Search<'_, L> {
     #[inline(always)]
     fn longest_extension(&self, from: usize, at: usize) -> usize {
         let literal_len = at - self.writer.anchor;
-        let limit = if literal_len > FEW_LITERALS { literal_len } else { literal_len.min(SHORT_EXTENSION) };
+        let limit =
+            if literal_len > self.level.few_literals() { literal_len } else { literal_len.min(SHORT_EXTENSION) };
         limit.min(from - self.view.oldest())
     }
 
     /// In any case.
     #[inline(always)]
     pub(super) unsafe fn extension(&self, from: usize, at: usize) -> usize {
-        let (view, limit, mut len) = (&self.view, self.longest_extension(from, at), 0);
-        // SAFETY: the words are within that limit and after the seam, and the last reach holds anywhere.
-        unsafe {
-            while len + 8 <= limit
-                && from - len >= view.seam() + 8
-                && view.load64::<false>(from - len - 8) == view.load64::<false>(at - len - 8)
-            {
-                len = opaque(len + 8);
-            }
-            self.extension_by_bytes::<Anywhere>(from, at, len)
-        }
+        // SAFETY: both positions are in the view.
+        unsafe { self.view.long_equal_before::<true>(BASELINE, from, at, self.longest_extension(from, at)) }
     }
 
     /// Without a loop, if one word shows it.
     #[inline(always)]
     pub(super) unsafe fn extension_in_word<R: Reach>(&self, from: usize, at: usize) -> Option<usize> {
-        let (view, literal_len) = (&self.view, at - self.writer.anchor);
-        let floor = if R::IS_SPLIT { view.oldest() } else { view.seam() };
-        if from < floor + 8 || (R::IS_SPLIT && at < view.seam() + 8) {
-            return None;
-        }
-        // SAFETY: just checked.
-        let difference = unsafe { load64(within!(R, view.unbroken(from - 8, 8))?) ^ load64(view.bytes(at - 8, 8)) };
+        let (there, literal_len) = (self.before::<R>(from, at, 8)?, at - self.writer.anchor);
+        // SAFETY: both have so many bytes before them.
+        let difference = unsafe { load64(there) ^ load64(self.view.bytes(at - 8, 8)) };
         let len = equal_back(difference | 1).min(literal_len);
         if literal_len > FEW_LITERALS {
             rarely();
@@ -55,10 +43,30 @@ impl<L: Level> Search<'_, L> {
         Some(len)
     }
 
-    /// Where it is `len` at least, and seldom more. If the history is in two parts, `R` allows for that.
+    /// The same after more than a few literals, if 32 bytes show it.
     #[inline(always)]
-    pub(super) unsafe fn extension_by_bytes<R: Reach>(&self, from: usize, at: usize, mut len: usize) -> usize {
+    pub(super) unsafe fn extension_in_vector<R: Reach>(&self, from: usize, at: usize) -> Option<usize> {
+        let there = self.before::<R>(from, at, 32)?;
+        // SAFETY: both have so many bytes before them.
+        let len = unsafe { BASELINE.equal_back_32(there.add(32), self.view.bytes(at - 32, 32).add(32)) };
+        Some(len.min(at - self.writer.anchor)).filter(|&len| len < 32)
+    }
+
+    /// The address of the `len` bytes before `from`, if those and the ones before `at` are each in one piece.
+    #[inline(always)]
+    fn before<R: Reach>(&self, from: usize, at: usize, len: usize) -> Option<*const u8> {
         let view = &self.view;
+        let floor = if R::IS_SPLIT { view.oldest() } else { view.seam() };
+        if from < floor + len || (R::IS_SPLIT && at < view.seam() + len) {
+            return None;
+        }
+        within!(R, view.unbroken(from - len, len))
+    }
+
+    /// Where it is seldom any, and all of a few literals have been probed. If the history is in two parts, `R` allows for that.
+    #[inline(always)]
+    pub(super) unsafe fn extension_by_bytes<R: Reach>(&self, from: usize, at: usize) -> usize {
+        let (view, mut len) = (&self.view, 0);
         // SAFETY: the bytes are checked to be in the view.
         unsafe {
             while at - len > self.writer.anchor

@@ -3,6 +3,7 @@
 use core::ops::Range;
 use core::slice;
 
+use super::extension::FEW_LITERALS;
 use super::reach::{Anywhere, Cleared, Holds, Opening, Reach, Settled, Slots, Underlaid};
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, Match, WINDOW};
 use crate::block::writer::{Full, Writer};
@@ -40,6 +41,12 @@ pub(crate) trait Level: Copy {
     }
 
     fn bits(self) -> u32;
+
+    /// Over up to so many, a match extends backwards only by a word.
+    #[inline(always)]
+    fn few_literals(self) -> usize {
+        FEW_LITERALS
+    }
 
     /// # Safety
     /// The position has 8 bytes in the block, and the table has the level's size.

@@ -227,7 +227,7 @@ impl Search<'_, Level1> {
             }
             let before = self.quick_extension::<R, LONG>(hit.from).unwrap_or_else(|| self.extension(hit.from, at));
             let end = end.min(self.view.end() - LAST_LITERALS);
-            if (LONG_COPY..=offset).contains(&(end - at)) {
+            if (LONG_COPY..=offset).contains(&(end - at)) && !self.level.pace.is_hasty() {
                 rarely();
                 for place in (at + COPY_STRIDE..end - COPY_STRIDE).step_by(COPY_STRIDE) {
                     self.level.enter(&self.slots, &self.view, place);
@@ -244,6 +244,9 @@ impl Search<'_, Level1> {
     unsafe fn quick_extension<R: Reach, const LONG: bool>(&self, from: usize) -> Option<usize> {
         // SAFETY: the caller's promise is passed on.
         unsafe {
+            if !LONG && self.at - self.writer.anchor > self.level.few_literals() {
+                return self.extension_in_vector::<R>(from, self.at);
+            }
             if LONG || self.level.pace.is_accelerated() {
                 return self.extension_in_word::<R>(from, self.at);
             }
@@ -251,7 +254,7 @@ impl Search<'_, Level1> {
                 return None;
             }
             // In a message a candidate often has no word before it, and seldom extends.
-            Some(self.extension_by_bytes::<R>(from, self.at, 0))
+            Some(self.extension_by_bytes::<R>(from, self.at))
         }
     }
 }

@@ -11,9 +11,11 @@ mod stride;
 
 use core::ops::Range;
 
-use super::reach::{Reach, Slot, Slots};
+use super::extension::FEW_LITERALS;
+use super::reach::{Holds, Reach, Slot, Slots};
 use super::search::{Level, Search};
 use super::table::Entry;
+use crate::block::format::EXTENDED;
 use crate::block::writer::Full;
 use crate::raw::word::load64;
 use crate::raw::{Input, View, Window};
@@ -29,6 +31,8 @@ const SHORT_STRETCH: usize = 256;
 /// The others are to write about so much, as time goes by sequences.
 const STRETCH_OUTPUT: u64 = 2 << 10;
 const LONGEST_STRETCH: u64 = 16 << 10;
+/// At a hasty pace sequences are few, so all of these lengths are so many times as long.
+const HASTY_SCALE: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Level1 {
@@ -83,6 +87,11 @@ impl Level for Level1 {
     }
 
     #[inline(always)]
+    fn few_literals(self) -> usize {
+        if self.pace.is_hasty() { EXTENDED - 1 } else { FEW_LITERALS }
+    }
+
+    #[inline(always)]
     unsafe fn enter(self, slots: &Slots, view: &View, at: usize) {
         // SAFETY: the caller vouches for the key, and an index has as many bits as the table.
         unsafe { slots.enter(self.slot(load64(view.bytes(at, 8))).index, at) }
@@ -96,7 +105,15 @@ impl Level for Level1 {
 
     #[inline(never)]
     fn block(search: &mut Search<Self>) -> Result<(), Full> {
-        if search.view.block().len() <= LONGEST_MESSAGE {
+        let mut scale = 1;
+        if search.level.pace.is_hasty() {
+            scale = HASTY_SCALE;
+            // The loop for a cleared table would hand back most of its matches.
+            if search.holds == Holds::PositionsInView {
+                search.holds = Holds::Positions;
+            }
+        }
+        if search.view.block().len() <= scale * LONGEST_MESSAGE {
             return search.stretch(usize::MAX);
         }
         // The shortest key is there for the shortest matches.
@@ -105,7 +122,7 @@ impl Level for Level1 {
         let mut len = if search.level.pace.is_accelerated() { 4 * SHORT_STRETCH } else { SHORT_STRETCH };
         loop {
             let (start, room) = (search.writer.anchor, search.writer.room());
-            search.stretch(start + len)?;
+            search.stretch(start + scale * len)?;
             if search.at >= search.stop() {
                 return Ok(());
             }
@@ -122,7 +139,9 @@ impl Search<'_, Level1> {
         self.level.guess = Guess::new(last_was_value || guess.values * VALUE > stretch.input / 3);
         // Long matches are few, and quick in any loop.
         if stretch.output > stretch.input / 8 {
-            self.drop_older_entries();
+            if !self.level.pace.is_hasty() {
+                self.drop_older_entries();
+            }
             if let Some(stride) = self.better_stride(stretch) {
                 let start = self.at;
                 self.at_one_offset(stride, stretch)?;

@@ -12,8 +12,8 @@ const MAX_ACCELERATION: i32 = 65537;
 /// How many positions of a long block are probed for one check of the limit.
 const GROUP: usize = 4;
 
-/// The ordinary loop hands back a short match after so many literals.
-pub(super) const LATE: usize = 192;
+/// After fewer literals, no match is passed over. A faster pace has more.
+pub(super) const LATE: usize = 320;
 
 /// How the search skips over data that does not match.
 #[derive(Clone, Copy)]
@@ -138,7 +138,7 @@ impl Search<'_, Level1> {
     #[inline(always)]
     pub(super) fn passes_over<R: Reach>(&mut self, hit: Hit) -> bool {
         let Pace { first_misses, misses, ignores_chance, .. } = self.level.pace;
-        let is_late = self.at - self.writer.anchor >= LATE + first_misses;
+        let is_late = self.at - self.writer.anchor >= LATE + first_misses - Pace::new(1).first_misses;
         let (step, misses) = if ignores_chance && is_late && hit.tail as u16 != 0 && misses / 4 * 3 > first_misses {
             (misses >> SKIP_SHIFT, misses / 4 * 3)
         } else if R::is_too_far(hit.from, self.at) {

@@ -114,7 +114,7 @@ impl Search<'_, Level1> {
     unsafe fn short_extension<R: Reach>(&self, from: usize) -> usize {
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            let by_bytes = || self.extension_by_bytes::<R>(from, self.at, 0);
+            let by_bytes = || self.extension_by_bytes::<R>(from, self.at);
             match R::HAS_HISTORY {
                 // Near the start, a candidate often has no word before it, and seldom extends.
                 false => by_bytes(),
