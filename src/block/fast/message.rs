@@ -139,7 +139,12 @@ impl Table<Level1> {
         unsafe {
             let mut search = self.search_unchecked(level, window, None, (output, Overflow::Fail));
             let outcome = match is_stale {
-                true => search.short_block::<Opening, false>(),
+                true => {
+                    let mut copy = search;
+                    let outcome = copy.opening_block();
+                    search.writer = copy.writer;
+                    outcome
+                }
                 false => search.short_block::<Cleared, false>(),
             };
             search.writer.end_block(&search.view, outcome).then(|| search.writer.commit(&search.view, output))

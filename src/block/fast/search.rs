@@ -12,6 +12,8 @@ use crate::raw::{Input, Isa, View, Window, align_function, rarely};
 
 /// Where the output is to be cut, the search gives up on a match that would reach back further than this.
 const LONGEST_RESCUE: usize = 1024;
+/// From here on, an entry is no longer a whole position.
+const LAST_OPENING: usize = 2 * WINDOW - 1;
 
 /// A level: the layout of its table, its hashes, and its loop.
 pub(crate) trait Level: Copy {
@@ -106,7 +108,6 @@ impl<'a, L: Level> Search<'a, L> {
     /// cheapest reach that holds at each place.
     #[inline(always)]
     pub(super) fn stretch(&mut self, pause: usize) -> Result<(), Full> {
-        const LAST_OPENING: usize = 2 * WINDOW - 1;
         let (is_split, settled) = (self.view.oldest() < self.view.seam(), self.view.seam() + WINDOW);
         while self.at < self.stop() && self.writer.anchor < pause {
             let until = self.stop().min(self.writer.horizon().saturating_add(LONGEST_RESCUE));
@@ -128,6 +129,14 @@ impl<'a, L: Level> Search<'a, L> {
             }
         }
         Ok(())
+    }
+
+    /// Whether [`Opening`] holds for the whole block.
+    #[inline(always)]
+    pub(super) fn is_all_opening(&self) -> bool {
+        matches!(self.holds, Holds::Positions | Holds::PositionsInView)
+            && self.view.oldest() == self.view.seam()
+            && self.stop() <= LAST_OPENING
     }
 
     /// Lets the rest of a long first block use the reach that expects no older stream's entries.

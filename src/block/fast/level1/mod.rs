@@ -114,6 +114,10 @@ impl Level for Level1 {
             }
         }
         if search.view.block().len() <= scale * LONGEST_MESSAGE {
+            if search.is_all_opening() {
+                // SAFETY: just checked.
+                return unsafe { search.opening_block() };
+            }
             return search.stretch(usize::MAX);
         }
         // The shortest key is there for the shortest matches.

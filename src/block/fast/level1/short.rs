@@ -5,8 +5,8 @@
 use super::Level1;
 use super::greedy::VALUE;
 use super::probe::Pace;
-use crate::block::fast::reach::{Reach, Tagged};
-use crate::block::fast::search::Search;
+use crate::block::fast::reach::{Opening, Reach, Tagged};
+use crate::block::fast::search::{Level, Search};
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match, SHORT_MATCH};
 use crate::block::writer::Full;
 use crate::raw::word::equal_front;
@@ -25,6 +25,17 @@ impl Search<'_, Level1> {
             Tagged::enter(&self.slots, self.level.slot(self.key(0)), 0);
             self.short_block::<Tagged, ROOMY>()
         }
+    }
+
+    /// Searches a block for which [`Opening`] holds, at any pace and for any output.
+    #[inline(always)]
+    pub(in crate::block::fast) unsafe fn opening_block(&mut self) -> Result<(), Full> {
+        self.in_registers(
+            BASELINE,
+            #[inline(always)]
+            // SAFETY: the caller's promise is passed on.
+            |search| unsafe { search.short_block::<Opening, false>() },
+        )
     }
 
     /// Searches the rest of the block.
@@ -86,7 +97,7 @@ impl Search<'_, Level1> {
     /// Probes from the current position on, and moves to the first hit. Both are before `stop`.
     #[inline(always)]
     unsafe fn candidate_before<R: Reach>(&mut self, stop: usize) -> Option<R::Candidate> {
-        let Pace { eager, first_misses, .. } = Pace::new(1);
+        let Pace { eager, first_misses, .. } = self.level.pace;
         let eager_end = stop.min(self.writer.anchor + eager);
         // SAFETY: each position is before the stop, and so the next has a key too.
         unsafe {
@@ -112,16 +123,19 @@ impl Search<'_, Level1> {
     /// By how many bytes the match with `from` extends backwards.
     #[inline(always)]
     unsafe fn short_extension<R: Reach>(&self, from: usize) -> usize {
+        let (at, literal_len) = (self.at, self.at - self.writer.anchor);
         // SAFETY: the caller's promise is passed on.
         unsafe {
-            let by_bytes = || self.extension_by_bytes::<R>(from, self.at);
+            if self.level.pace.is_accelerated() && literal_len > self.level.few_literals() {
+                return self.extension_in_vector::<R>(from, at).unwrap_or_else(|| self.extension(from, at));
+            }
             match R::HAS_HISTORY {
                 // Near the start, a candidate often has no word before it, and seldom extends.
-                false => by_bytes(),
-                true if self.at == self.writer.anchor => 0,
-                true => self.extension_in_word::<R>(from, self.at).unwrap_or_else(|| {
+                false => self.extension_by_bytes::<R>(from, at),
+                true if literal_len == 0 => 0,
+                true => self.extension_in_word::<R>(from, at).unwrap_or_else(|| {
                     rarely();
-                    by_bytes()
+                    self.extension_by_bytes::<R>(from, at)
                 }),
             }
         }
