@@ -40,7 +40,14 @@ pub(crate) trait Isa: Copy {
         unsafe { self.equal_from(a, b, 0) }
     }
 
-    /// The same for those of the 32 bytes from `skipped` on, which is less than 32.
+    /// Whether all 32 are. A loop over a long match asks this, in fewer instructions.
+    #[inline(always)]
+    unsafe fn all_equal_32(self, a: *const u8, b: *const u8) -> bool {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.equal_front_32(a, b) == 32 }
+    }
+
+    /// The count for those of the 32 bytes from `skipped` on, which is less than 32.
     unsafe fn equal_from(self, a: *const u8, b: *const u8, skipped: usize) -> usize;
 
     /// How many of the 32 bytes before `a` and `b` are equal, counting backwards.

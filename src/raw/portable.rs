@@ -28,6 +28,13 @@ impl Isa for Portable {
         unsafe { baseline::equal_from(a, b, skipped) }
     }
 
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    unsafe fn all_equal_32(self, a: *const u8, b: *const u8) -> bool {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { baseline::equal_bits(a, b) == u32::MAX }
+    }
+
     #[inline(always)]
     unsafe fn equal_back_32(self, a: *const u8, b: *const u8) -> usize {
         // SAFETY: the caller's promise is passed on.

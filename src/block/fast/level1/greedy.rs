@@ -8,20 +8,18 @@ use super::probe::{Hit, LATE};
 use super::{LONGEST_MESSAGE, Level1};
 use crate::block::fast::reach::{Anywhere, Reach, within};
 use crate::block::fast::search::{Level, Search};
-use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match};
+use crate::block::format::{EXTENDED, LAST_LITERALS, MIN_MATCH, Match};
 use crate::block::writer::Full;
 use crate::raw::word::{equal_front, load64_skipping};
-use crate::raw::{BASELINE, Isa, keep_rolled, opaque, rarely};
+use crate::raw::{BASELINE, Isa, keep_rolled, opaque, opaque_address, rarely};
 
 /// The width of the numbers in most columns.
 pub(super) const VALUE: usize = 8;
 /// An ordinary match has more than this many bytes of the block after it.
 const ORDINARY_MARGIN: usize = 15;
-/// A longer one pays for being handed back and measured again. Within one function a tenth of it does.
-const LONGEST_ORDINARY: usize = 1 << 10;
 /// A match of this length, which is not ordinary, has positions entered at a stride. Its source leaves the window,
 /// and then the next copy would find nothing.
-const LONG_COPY: usize = 2 * LONGEST_ORDINARY;
+const LONG_COPY: usize = 2 << 10;
 const COPY_STRIDE: usize = 128;
 
 /// In a column of few values, nearly every match follows the last and is one value long. A branch that says
@@ -68,7 +66,7 @@ impl Search<'_, Level1> {
             let unusual = self.in_registers(
                 BASELINE,
                 #[inline(always)]
-                move |search| search.ordinary::<R, true>(until, safe_end, LONGEST_ORDINARY),
+                move |search| search.ordinary::<R, true>(until, safe_end),
             );
             unusual.map_or(Ok(()), |hit| self.take_unusual(hit))
         }
@@ -83,7 +81,7 @@ impl Search<'_, Level1> {
         unsafe {
             while self.at < until
                 && self.writer.anchor < pause
-                && let Some(hit) = self.ordinary::<R, false>(until, safe_end, LONGEST_ORDINARY / 10)
+                && let Some(hit) = self.ordinary::<R, false>(until, safe_end)
             {
                 self.take_any::<R, false>(hit)?;
             }
@@ -99,12 +97,7 @@ impl Search<'_, Level1> {
 
     /// Searches and writes up to `until`, or to a hit that needs more care, which it returns. `safe_end` is not past `until`.
     #[inline(always)]
-    unsafe fn ordinary<R: Reach, const LONG: bool>(
-        &mut self,
-        until: usize,
-        safe_end: usize,
-        longest: usize,
-    ) -> Option<Hit> {
+    unsafe fn ordinary<R: Reach, const LONG: bool>(&mut self, until: usize, safe_end: usize) -> Option<Hit> {
         if LONG {
             // As a constant it needs no register.
             debug_assert!(self.level.bits() == Level1::BITS);
@@ -114,10 +107,10 @@ impl Search<'_, Level1> {
         unsafe {
             let mut key = self.key(self.at);
             loop {
-                let hit = self.next_hit::<R, LONG>(key, until)?;
+                let mut hit = self.next_hit::<R, LONG>(key, until)?;
                 let taken = match hit.tail {
                     _ if R::is_too_far(hit.from, self.at) => None,
-                    0 => self.take_medium::<R, LONG>(hit, safe_end, longest),
+                    0 => self.take_medium::<R, LONG>(&mut hit, safe_end),
                     _ => self.take_short::<R, LONG>(hit, safe_end),
                 };
                 let Some(next_key) = taken else {
@@ -162,34 +155,32 @@ impl Search<'_, Level1> {
         }
     }
 
-    /// The same for a longer one. It gives up after the comparison that reaches `longest`.
+    /// The same for a longer one. If it declines, the hit keeps what has been measured.
     #[inline(always)]
-    unsafe fn take_medium<R: Reach, const LONG: bool>(
-        &mut self,
-        hit: Hit,
-        safe_end: usize,
-        longest: usize,
-    ) -> Option<u64> {
-        let (view, at) = (self.view, self.at);
-        let mut found = Match { start: at, end: at + LAST_MATCH_MARGIN, offset: at - hit.from };
+    unsafe fn take_medium<R: Reach, const LONG: bool>(&mut self, hit: &mut Hit, safe_end: usize) -> Option<u64> {
+        let (view, at, offset) = (self.view, self.at, self.at - hit.from);
+        let compared = |end: usize| {
+            let there =
+                (end + 32 - ORDINARY_MARGIN <= safe_end).then(|| within!(R, view.unbroken(end - offset, 32)))??;
+            Some((there, view.bytes(end, 32)))
+        };
         // SAFETY: each comparison ends within the margin, and the match is checked to have that and its room.
         unsafe {
-            loop {
-                if found.end + 32 - ORDINARY_MARGIN > safe_end {
-                    return None;
-                }
-                let there = within!(R, view.unbroken(found.end - found.offset, 32))?;
-                let len = BASELINE.equal_front_32(there, view.bytes(found.end, 32));
-                if len < 32 {
-                    found.end += len;
+            let (there, here) = compared(at + hit.len)?;
+            let mut more = BASELINE.equal_front_32(there, here);
+            while more == 32 {
+                rarely();
+                hit.len = opaque(hit.len + 32);
+                let (there, here) = compared(at + hit.len)?;
+                if !BASELINE.all_equal_32(there, here) {
+                    more = BASELINE.equal_front_32(opaque_address(there), here);
+                    if hit.len + more >= LONG_COPY {
+                        return None;
+                    }
                     break;
                 }
-                rarely();
-                found.end = opaque(found.end + 32);
-                if found.len() >= longest {
-                    return None;
-                }
             }
+            let mut found = Match { start: at, end: at + hit.len + more, offset };
             if found.end >= safe_end {
                 return None;
             }
@@ -217,7 +208,7 @@ impl Search<'_, Level1> {
         // SAFETY: the position has 12 bytes, and a key is entered only before the stop.
         unsafe {
             let end = match hit.tail {
-                0 => R::match_end(BASELINE, &self.view, hit.from + LAST_MATCH_MARGIN, at + LAST_MATCH_MARGIN),
+                0 => R::match_end(BASELINE, &self.view, hit.from + hit.len, at + hit.len),
                 tail => at + MIN_MATCH + equal_front(tail),
             };
             (self.level.last_offset, self.level.last_was_value) = (offset, is_bare && end == at + VALUE);

@@ -56,6 +56,8 @@ pub(super) struct Hit {
     pub(super) from: usize,
     /// The XOR of the next 8 bytes of the two.
     pub(super) tail: u64,
+    /// If that is 0, so many bytes are known to be equal.
+    pub(super) len: usize,
 }
 
 /// A position's first bytes, and what the table has for them.
@@ -74,7 +76,7 @@ impl Search<'_, Level1> {
         // SAFETY: the caller's promise is passed on, and the position stays before `until`.
         unsafe {
             let candidate = self.next_candidate::<R, LONG>(key, until)?;
-            Some(Hit { from: R::position(candidate, self.at), tail: self.tail::<R>(candidate) })
+            Some(Hit { from: R::position(candidate, self.at), tail: self.tail::<R>(candidate), len: MIN_MATCH + 8 })
         }
     }
 
