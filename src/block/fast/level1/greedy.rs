@@ -238,14 +238,7 @@ impl Search<'_, Level1> {
             if !LONG && self.at - self.writer.anchor > self.level.few_literals() {
                 return self.extension_in_vector::<R>(from, self.at);
             }
-            if LONG || self.level.pace.is_accelerated() {
-                return self.extension_in_word::<R>(from, self.at);
-            }
-            if !R::IS_SPLIT && self.view.oldest() < self.view.seam() {
-                return None;
-            }
-            // In a message a candidate often has no word before it, and seldom extends.
-            Some(self.extension_by_bytes::<R>(from, self.at))
+            self.extension_in_word::<R>(from, self.at)
         }
     }
 }
