@@ -2,6 +2,7 @@
 //!
 //! Each function is safe to call when the bytes that it names lie inside live buffers.
 
+use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 use core::ptr;
 
@@ -106,6 +107,15 @@ unsafe fn four_pieces<P>(from: *const u8, to: *mut u8, len: usize) {
 #[inline(always)]
 pub(crate) fn equal_front(difference: u64) -> usize {
     difference.trailing_zeros() as usize / 8
+}
+
+/// How many of 16 bytes are equal before the first that differs, if one does. Two words tell it sooner than a vector.
+#[inline(always)]
+pub(crate) unsafe fn equal_front_16(a: *const u8, b: *const u8) -> Option<usize> {
+    // SAFETY: the caller vouches for 16 bytes at each.
+    let [first, second] = [0, 8].map(|done| unsafe { load64(a.add(done)) ^ load64(b.add(done)) });
+    let (done, difference) = (select_unpredictable(first == 0, 8, 0), select_unpredictable(first == 0, second, first));
+    (difference != 0).then(|| done + equal_front(difference))
 }
 
 /// How many bytes two little-endian words share at their back, given their XOR.

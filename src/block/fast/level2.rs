@@ -7,7 +7,7 @@ use super::search::{Level, Search};
 use super::table::Entry;
 use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
 use crate::block::writer::Full;
-use crate::raw::word::equal_front;
+use crate::raw::word::{equal_front, equal_front_16};
 use crate::raw::{BASELINE, View, rarely};
 
 const LONG_KEY: usize = 7;
@@ -80,6 +80,11 @@ impl Level for Level2 {
             #[inline(always)]
             // SAFETY: each position is before the stop, and the caller vouches for `R`.
             move |search| unsafe {
+                if R::IS_LONG || R::IS_SPLIT {
+                    // As a constant it needs no register.
+                    debug_assert!(search.level.bits() == Level2::BITS);
+                    search.level.shift = u64::BITS - Level2::BITS;
+                }
                 while search.at < until {
                     match search.probe::<R>() {
                         Some(found) => search.complete::<R>(found)?,
@@ -107,7 +112,7 @@ impl Search<'_, Level2> {
                 return None;
             }
             if self.repeats_long_key::<R>(long, at) {
-                return Some(self.measure::<R>(long, at));
+                return Some(self.measure_long::<R>(long, at));
             }
             Some(self.measure::<R>(short, at))
         }
@@ -132,7 +137,7 @@ impl Search<'_, Level2> {
                 }
             }
             if has_sequel(found) {
-                for at in [self.at + 2, self.at.max(found.end - 5), found.end - 3, found.end - 2] {
+                for at in [self.at + 2, found.end - 3, found.end - 2] {
                     slots.enter(level.long_index(view.load64::<false>(at)), at);
                 }
                 // Where a match repeats one record, the next match should be with the last of them.
@@ -183,6 +188,24 @@ impl Search<'_, Level2> {
             }
         };
         Match { start: at, end, offset: at - from }
+    }
+
+    /// The same for one that repeats the long key. Whether it ends within one more word is too hard to guess.
+    #[inline(always)]
+    unsafe fn measure_long<R: Reach>(&self, candidate: R::Candidate, at: usize) -> Match {
+        let (view, offset, mut end) = (&self.view, at - R::position(candidate, at), at + LONG_KEY);
+        // SAFETY: the caller's promise, and the two words are checked to be in the view.
+        unsafe {
+            if end + 16 <= view.end()
+                && let Some(there) = within!(R, view.unbroken(end - offset, 16))
+            {
+                match equal_front_16(there, view.bytes(end, 16)) {
+                    Some(len) => return Match { start: at, end: end + len, offset },
+                    None => end += 16,
+                }
+            }
+            Match { start: at, end: R::match_end(BASELINE, view, end - offset, end), offset }
+        }
     }
 
     /// The candidate is that of `at`, which has 12 bytes.
