@@ -111,6 +111,7 @@ impl Search<'_, Level1> {
                 let taken = match hit.tail {
                     _ if R::is_too_far(hit.from, self.at) => None,
                     0 => self.take_medium::<R, LONG>(&mut hit, safe_end),
+                    _ if self.at == self.writer.anchor && self.level.guess.holds(hit) => self.take_value(hit, safe_end),
                     _ => self.take_short::<R, LONG>(hit, safe_end),
                 };
                 let Some(next_key) = taken else {
@@ -122,11 +123,26 @@ impl Search<'_, Level1> {
         }
     }
 
-    /// Takes an ordinary match that ends within its tail, and returns the key after it.
+    /// Takes an ordinary match for which the guess holds, and returns the key after it.
+    #[inline(always)]
+    unsafe fn take_value(&mut self, hit: Hit, safe_end: usize) -> Option<u64> {
+        let found = Match { start: self.at, end: self.at + VALUE, offset: self.at - hit.from };
+        if found.end >= safe_end {
+            return None;
+        }
+        (self.at, self.level.guess.values) = (found.end, self.level.guess.values + 1);
+        // SAFETY: the match has its margin and its room.
+        unsafe {
+            self.writer.bare_match(found);
+            Some(self.key(self.at))
+        }
+    }
+
+    /// The same for one that ends within its tail.
     #[inline(always)]
     unsafe fn take_short<R: Reach, const LONG: bool>(&mut self, hit: Hit, safe_end: usize) -> Option<u64> {
         let (view, at, literal_len) = (self.view, self.at, self.at - self.writer.anchor);
-        let mut found = Match { start: at, end: at + MIN_MATCH + equal_front(hit.tail), offset: at - hit.from };
+        let mut found = Match { start: at, end: opaque(at + MIN_MATCH) + equal_front(hit.tail), offset: at - hit.from };
         if found.end >= safe_end {
             return None;
         }
@@ -135,11 +151,6 @@ impl Search<'_, Level1> {
             let key =
                 if LONG { load64_skipping(view.bytes(at + MIN_MATCH, 16), hit.tail) } else { self.key(found.end) };
             if literal_len == 0 {
-                if self.level.guess.holds(hit) {
-                    (self.at, self.level.guess.values) = (at + VALUE, self.level.guess.values + 1);
-                    self.writer.bare_match(Match { end: self.at, ..found });
-                    return Some(self.key(self.at));
-                }
                 self.writer.bare_match(found);
             } else if literal_len < EXTENDED {
                 found.start -= self.quick_extension::<R, LONG>(hit.from)?;
