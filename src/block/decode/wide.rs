@@ -330,7 +330,8 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
         unsafe {
             if len > offset {
                 rarely();
-                return self.overlapping_match(to, offset, len);
+                // The fallback saves this copy of it, since the tight step's setup is little beside so long a match.
+                return if I::IS_PRIMARY { self.overlapping_match(to, offset, len) } else { None };
             }
             copy_whole_pieces(self.lane.match_source::<EXTERNAL>(to, offset, len + PIECE)?, to, len);
         }

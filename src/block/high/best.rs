@@ -5,6 +5,10 @@ use core::hint::select_unpredictable;
 use super::effort::OVERLAP;
 use super::parse::Parser;
 use crate::block::format::{MIN_MATCH, Match};
+use crate::raw::keep_apart;
+
+/// So many even matches in a row show a column.
+const COLUMN: usize = 3;
 
 /// A match around the searched position, packed so that the greatest is the longest, then the one
 /// that reaches furthest, then the nearest.
@@ -107,21 +111,26 @@ impl Best {
     }
 }
 
-/// The last match that a quick search kept, from where the one before it ends.
+/// What a quick search has kept.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Latest(Match);
+pub(super) struct Latest {
+    /// The last match, from where the one before it ends.
+    last: Match,
+    /// How many in a row have had an even length and offset.
+    evens: usize,
+}
 
 impl Latest {
     /// Whether `found` reaches so much further that it pays for a sequence of its own.
     #[inline(always)]
     pub(super) fn is_followed_by(self, found: Match) -> bool {
-        found.end >= self.0.end + MIN_MATCH
+        found.end >= self.last.end + MIN_MATCH
     }
 
     /// The same, or else whether it could take this one's place.
     #[inline(always)]
     pub(super) fn admits(self, found: Match) -> bool {
-        self.is_followed_by(found) | (found.start <= self.0.start + 1)
+        self.is_followed_by(found) | (found.start <= self.last.start + 1)
     }
 
     /// Keeps `found`, and returns the next position to search.
@@ -130,15 +139,21 @@ impl Latest {
     /// The parser has room.
     #[inline(always)]
     pub(super) unsafe fn offer(&mut self, found: Match, parser: &mut Parser) -> usize {
-        self.0 = Match { start: found.start.max(self.0.end), ..found };
+        self.last = Match { start: found.start.max(self.last.end), ..found };
+        self.evens = select_unpredictable((found.len() | found.offset) % 2 == 0, self.evens + 1, 0);
         // SAFETY: the caller's promise.
         unsafe { parser.offer::<false>(found) };
+        // In a column of narrow numbers, the overlap would be one more value, which finds nothing that pays.
+        if self.evens >= COLUMN {
+            keep_apart();
+            return found.end;
+        }
         found.end - OVERLAP
     }
 
     /// The next position to search, after one that had nothing.
     #[inline(always)]
     pub(super) fn resume_after(self, at: usize) -> usize {
-        self.0.end.max(at + 1)
+        self.last.end.max(at + 1)
     }
 }
