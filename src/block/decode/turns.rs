@@ -11,6 +11,7 @@ use super::survey::{Stretch, Survey, WORTH_A_SURVEY};
 use super::tight::extended;
 use super::wide::{Wide, loop_for};
 use crate::block::format::{EXTENDED, MAX_INPUT, MAX_OFFSET};
+use crate::raw::word::load64;
 use crate::raw::{Isa, with_isa};
 
 /// The wide step's setup, and the mispredicted branch that ends it, take this much input to earn back.
@@ -96,12 +97,14 @@ impl Cursor<'_> {
             || (unread < WORTH_A_SURVEY && self.room() < unread + LITTLE_SAVED)
     }
 
-    /// Three length bytes or more. Such a sequence gains nothing from a lane, and more of its kind may follow.
+    /// More than a lane takes. More of that kind may follow, so its setup is spared.
     #[inline(always)]
     fn starts_with_many_literals(&self) -> bool {
-        // SAFETY: the bytes are checked to be in the input. In a valid block, each that is read here has another after it.
-        self.unread() >= 3
-            && unsafe { usize::from(*self.at) >> 4 == EXTENDED && *self.at.add(1) == 255 && *self.at.add(2) == 255 }
+        // SAFETY: the bytes are checked to be in the input. In a valid block, each test shows that the next has its bytes.
+        self.unread() > 8
+            && unsafe {
+                usize::from(*self.at) >> 4 == EXTENDED && *self.at.add(1) == 255 && load64(self.at.add(1)) == u64::MAX
+            }
     }
 
     /// Where the input is only a bound, the room tells more about what is left of the block.
