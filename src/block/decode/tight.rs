@@ -5,7 +5,8 @@
 //! the last sequence is all the margin they need. Their pieces are pulled back to the end of what
 //! they copy, and not branched over: in a short block, time goes by mispredicted branches.
 //!
-//! The variants with `VECTORS` spend more setup on long lengths.
+//! The variants with `VECTORS` spend more setup on long lengths. The one with `HALVES` is for a block of unknown size,
+//! which the wide step cannot take. It copies a sorted column in pieces that need not wait for two stores.
 
 use super::lane::{Lane, is_past};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH};
@@ -25,9 +26,9 @@ impl Lane {
     /// Decodes sequences up to one that is unusual, or too near a limit for a match to follow its literals. The
     /// loop is given no structure that it needs, so that all is in registers.
     #[inline(always)]
-    pub(super) fn short_block<const EXTERNAL: bool>(&mut self) {
+    pub(super) fn short_block<const EXTERNAL: bool, const HALVES: bool>(&mut self) {
         #[inline(never)]
-        fn run<const EXTERNAL: bool>(
+        fn run<const EXTERNAL: bool, const HALVES: bool>(
             at: *const u8,
             last_fields: *const u8,
             to: *mut u8,
@@ -37,18 +38,22 @@ impl Lane {
         ) -> (*const u8, *mut u8) {
             let mut lane = Lane { at, last_fields, to, last_match, floor, external_end, external_len };
             let mut token = lane.token();
-            while let Some(next) = lane.tight_sequence::<EXTERNAL, false>(token) {
+            while let Some(next) = lane.tight_sequence::<EXTERNAL, false, HALVES>(token) {
                 token = next;
             }
             (lane.at, lane.to)
         }
         let Self { at, last_fields, to, last_match, floor, external_end, external_len } = *self;
-        (self.at, self.to) = run::<EXTERNAL>(at, last_fields, to, last_match, floor, &(external_end, external_len));
+        (self.at, self.to) =
+            run::<EXTERNAL, HALVES>(at, last_fields, to, last_match, floor, &(external_end, external_len));
     }
 
     /// Decodes the sequence of `token`, which is the lane's, and returns the next token. Or else it leaves the lane where it is.
     #[inline(always)]
-    pub(super) fn tight_sequence<const EXTERNAL: bool, const VECTORS: bool>(&mut self, token: usize) -> Option<usize> {
+    pub(super) fn tight_sequence<const EXTERNAL: bool, const VECTORS: bool, const HALVES: bool>(
+        &mut self,
+        token: usize,
+    ) -> Option<usize> {
         // SAFETY: the lane vouches for the token and one byte more. Further length bytes are checked,
         // and the copies stay within the margins that are.
         unsafe {
@@ -85,7 +90,10 @@ impl Lane {
                 long_or_periodic_match::<VECTORS>(self.checked_source::<EXTERNAL>(to, offset, len)?, to, offset, len)?;
             } else {
                 let from = self.checked_source::<EXTERNAL>(to, offset, len)?;
-                if len <= offset {
+                if HALVES && offset == 8 && len <= 8 {
+                    copy::<4>(from, to);
+                    copy::<4>(from.add(len - 4), to.add(len - 4));
+                } else if len <= offset {
                     // A load that came after one of these stores might have to wait for it.
                     let last = token & 15;
                     let pieces = [read::<8>(from), read(from.add(last & 8)), read(from.add(last))];

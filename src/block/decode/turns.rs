@@ -135,7 +135,7 @@ impl Cursor<'_> {
             // The tight step takes what has stopped the wide one, or else the end of the block.
             let (is_ending, mut token) = (!wide.admits(&lane), lane.token());
             loop {
-                match lane.tight_sequence::<EXTERNAL, true>(token) {
+                match lane.tight_sequence::<EXTERNAL, true, false>(token) {
                     Some(next) if is_ending => token = next,
                     Some(_) => break,
                     None => return self.leave(lane),
@@ -173,10 +173,10 @@ impl Cursor<'_> {
     #[inline(always)]
     fn run_tight(&mut self, scratch_end: *mut u8) -> Option<()> {
         let mut lane = self.lane(scratch_end)?;
-        if self.external.is_empty() {
-            lane.short_block::<false>()
-        } else {
-            lane.short_block::<true>()
+        match () {
+            _ if !self.external.is_empty() => lane.short_block::<true, false>(),
+            _ if self.extent == Extent::Unsized => lane.short_block::<false, true>(),
+            _ => lane.short_block::<false, false>(),
         }
         self.leave(lane)
     }

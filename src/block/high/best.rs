@@ -111,7 +111,7 @@ impl Best {
     }
 }
 
-/// What a quick search has kept.
+/// What a search has kept. Only the quick style needs all of it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Latest {
     /// The last match, from where the one before it ends.
@@ -140,15 +140,21 @@ impl Latest {
     #[inline(always)]
     pub(super) unsafe fn offer(&mut self, found: Match, parser: &mut Parser) -> usize {
         self.last = Match { start: found.start.max(self.last.end), ..found };
-        self.evens = select_unpredictable((found.len() | found.offset) % 2 == 0, self.evens + 1, 0);
         // SAFETY: the caller's promise.
         unsafe { parser.offer::<false>(found) };
-        // In a column of narrow numbers, the overlap would be one more value, which finds nothing that pays.
+        found.end - self.overlap_after(found)
+    }
+
+    /// Hears of a match, and returns how far inside it the next search starts. In a column of narrow numbers the usual
+    /// overlap is one more value, which finds nothing that pays.
+    #[inline(always)]
+    pub(super) fn overlap_after(&mut self, found: Match) -> usize {
+        self.evens = select_unpredictable((found.len() | found.offset).is_multiple_of(2), self.evens + 1, 0);
         if self.evens >= COLUMN {
             keep_apart();
-            return found.end;
+            return 0;
         }
-        found.end - OVERLAP
+        OVERLAP
     }
 
     /// The next position to search, after one that had nothing.

@@ -256,7 +256,11 @@ impl<'a> Search<'a> {
                 if fourth != 0 {
                     self.deepen(isa, &mut best, at, fourth);
                 }
-                at = best.offer(at, self.effort.overlap, parser);
+                let overlap = match self.effort.style {
+                    Style::Exhaustive => self.effort.overlap,
+                    _ => self.latest.overlap_after(best.longest.around(at)),
+                };
+                at = best.offer(at, overlap, parser);
             }
         }
         at
