@@ -39,7 +39,7 @@ impl Settings {
 
     /// As [`Self::is_plain`], or else with so much room that a long part of the block gets in, if not all of it.
     #[inline(always)]
-    fn is_nearly_plain(self, len: usize, room: usize) -> bool {
+    pub(super) fn is_nearly_plain(self, len: usize, room: usize) -> bool {
         self.acceleration <= 1 && (self.overflow == Overflow::Fail || room >= WINDOW.min(len / 8))
     }
 }
@@ -112,7 +112,7 @@ impl<L: Level> Encoder<L> {
         let window = settings.overflow.reachable(Window::without_history(block), output)?;
         // An acceleration enters fewer positions.
         let bits = Self::bits_for(window.block().len() >> settings.acceleration.clamp(1, 8).ilog2());
-        let key = L::key_for_lone_block(block, settings.is_nearly_plain(block.len(), output.room()));
+        let key = L::key_for_lone_block(block, settings, output.room());
         self.table.start(bits, key, window.block().len());
         let search = self.search(bits, window, None, output, settings);
         Self::finish(search, output)
@@ -141,9 +141,10 @@ impl<L: Level> Encoder<L> {
             _ if window.has_history() => underlay = self.resume(window, dictionary),
             _ => bits = self.start(len),
         }
-        let key = L::key_for_next_block(self.table.key, window, settings.is_plain());
+        let key = L::key_for_next_block(self.table.key, window, settings);
         if key != self.table.key {
             self.enter_history(window, key, Indexing::Quick);
+            (self.stage, underlay) = (Stage::Running, None);
         }
         let mut search = self.search(bits, window, underlay, output, settings);
         if window.has_history() {

@@ -25,7 +25,7 @@ impl<L: Level> Search<'_, L> {
     #[inline(always)]
     pub(super) unsafe fn extension(&self, from: usize, at: usize) -> usize {
         // SAFETY: both positions are in the view.
-        unsafe { self.view.long_equal_before::<true>(BASELINE, from, at, self.longest_extension(from, at)) }
+        unsafe { self.view.equal_far_before(BASELINE, from, at, self.longest_extension(from, at)) }
     }
 
     /// Without a loop, if one word shows it.

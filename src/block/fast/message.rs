@@ -95,7 +95,7 @@ impl Encoder<Level1> {
         let table = &mut self.table;
         // SAFETY: each reach is checked to hold.
         unsafe {
-            if self.stage != Stage::Running || table.key != Key::default() {
+            if self.stage != Stage::Running || !matches!(table.key, Key::Five | Key::FiveAgain) {
                 None
             } else if table.has_wrapped() && window.history_len() >= WINDOW {
                 Some(message.compress::<Settled>(table, window, None))
@@ -131,20 +131,14 @@ impl Table<Level1> {
         assert!(block.len() <= LONGEST_MESSAGE);
         let bits = Encoder::<Level1>::bits_for(block.len());
         let is_stale = self.stays_ordered(bits, block.len());
-        let key = Level1::key_for_lone_block(block, true);
-        let (level, window) = (Level1::new(bits, key, 1), Window::without_history(block));
-        self.start(bits, key, block.len());
+        let (level, window) = (Level1::new(bits, Key::Four, 1), Window::without_history(block));
+        self.start(bits, Key::Four, block.len());
         // SAFETY: the table is started for the block, and has stale entries only where the reach allows for them.
         // The writer is made for this output.
         unsafe {
             let mut search = self.search_unchecked(level, window, None, (output, Overflow::Fail));
             let outcome = match is_stale {
-                true => {
-                    let mut copy = search;
-                    let outcome = copy.opening_block();
-                    search.writer = copy.writer;
-                    outcome
-                }
+                true => search.apart(|search| search.opening_block()),
                 false => search.short_block::<Cleared, false>(),
             };
             search.writer.end_block(&search.view, outcome).then(|| search.writer.commit(&search.view, output))

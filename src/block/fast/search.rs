@@ -3,6 +3,7 @@
 use core::ops::Range;
 use core::slice;
 
+use super::Settings;
 use super::extension::FEW_LITERALS;
 use super::reach::{Anywhere, Cleared, Holds, Opening, Reach, Settled, Slots, Underlaid};
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, Match, WINDOW};
@@ -31,14 +32,14 @@ pub(crate) trait Level: Copy {
 
     fn new(bits: u32, key: Self::Key, acceleration: i32) -> Self;
 
-    /// For a block that has no history and no sequel. It `is_plain` unless it is accelerated or to be cut early.
+    /// For a block that has no history and no sequel, and an output with so much room.
     #[inline(always)]
-    fn key_for_lone_block(_block: Input, _is_plain: bool) -> Self::Key {
+    fn key_for_lone_block(_block: Input, _settings: Settings, _room: usize) -> Self::Key {
         Self::Key::default()
     }
 
     #[inline(always)]
-    fn key_for_next_block(key: Self::Key, _window: Window, _is_plain: bool) -> Self::Key {
+    fn key_for_next_block(key: Self::Key, _window: Window, _settings: Settings) -> Self::Key {
         key
     }
 
@@ -73,7 +74,7 @@ pub(crate) trait Level: Copy {
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'a, L> {
     pub(super) level: L,
-    /// Starts at `WINDOW` or later.
+    /// Starts at `WINDOW` or later, unless it is for `Tagged`.
     pub(super) view: View<'a>,
     pub(super) slots: Slots,
     pub(super) holds: Holds,
@@ -189,6 +190,15 @@ impl<'a, L: Level> Search<'a, L> {
                 outcome
             },
         )
+    }
+
+    /// Lets `work` finish the search on a copy, so that a call in it does not force this one into memory.
+    #[inline(always)]
+    pub(super) fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut copy = *self;
+        let outcome = work(&mut copy);
+        self.writer = copy.writer;
+        outcome
     }
 
     /// Writes a match, and moves past it.

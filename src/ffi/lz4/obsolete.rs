@@ -168,7 +168,7 @@ unsafe extern "C" fn LZ4_decompress_safe_withPrefix64k(
 #[unsafe(no_mangle)]
 unsafe extern "C" fn LZ4_uncompress(src: *const c_char, dst: *mut c_char, originalSize: c_int) -> c_int {
     // SAFETY: the caller's contract.
-    unsafe { decompress(src, dst, 0, originalSize, [Segment::EMPTY; 2], Extent::Unsized).read() }
+    unsafe { decompress_to_size(src, dst, originalSize, (core::ptr::null(), 0)) }
 }
 
 /// As LZ4_decompress_safe().

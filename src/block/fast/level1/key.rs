@@ -2,7 +2,9 @@
 //!
 //! Time goes by the number of sequences, and a longer key passes over the shortest matches. In text, longer ones take
 //! their place, the more so the more history there is. In numbers and machine code they are most of the gain.
+//! Flags have so few keys that the longest is both faster and smaller.
 
+use crate::block::fast::Settings;
 use crate::block::format::WINDOW;
 use crate::raw::{Input, Window, keep_rolled};
 
@@ -10,6 +12,9 @@ use crate::raw::{Input, Window, keep_rolled};
 const LONG_BLOCK: usize = 20_000;
 /// A shorter block keeps the key of its stream. A change means entering the history again.
 const WORTH_A_CHANGE: usize = 8 << 10;
+/// Fewer probes than this see too few repeats of eight flags.
+const FLAGS_FROM: usize = 2 << 10;
+const ONES: u64 = u64::MAX / 255;
 
 /// Its length in bytes.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -19,7 +24,8 @@ pub(crate) enum Key {
     Five = 0,
     Four,
     Six,
-    /// After six. Only a block that fills the window changes it, or else each short one might.
+    Eight,
+    /// After a longer one. Only a block that fills the window changes it, or else each short one might.
     FiveAgain,
 }
 
@@ -31,32 +37,93 @@ impl Key {
             Self::Four => 0x9E37_79B1 << 32,
             Self::Five | Self::FiveAgain => 0x9E_3779_B101 << 24,
             Self::Six => 0x79B9_7F4A_7C15 << 16,
+            Self::Eight => 0x9E37_79B9_7F4A_7C15,
         }
     }
 
-    /// For a block that has no history and no sequel.
+    /// For a block that has no history and no sequel, and an output with so much `room`.
     #[inline(always)]
-    pub(super) fn for_lone_block(block: Input, is_plain: bool) -> Self {
+    pub(super) fn for_lone_block(block: Input, settings: Settings, room: usize) -> Self {
         match block.len() {
+            _ if is_for_flags(block, settings) => Self::Eight,
             ..LONG_BLOCK => Self::Four,
             len if len <= WINDOW + 16 && suggested_by(block, Self::Five) == Self::Four => Self::Four,
-            _ => Self::Five.for_next_block(Window::without_history(block), is_plain),
+            len if len >= 2 * WINDOW && settings.is_nearly_plain(len, room) => Self::Five.or_six(block),
+            _ => Self::Five,
         }
     }
 
     #[inline(always)]
-    pub(super) fn for_next_block(self, window: Window, is_plain: bool) -> Self {
-        let (block, len) = (window.block(), window.block().len());
-        if len < if self == Self::FiveAgain { WINDOW } else { WORTH_A_CHANGE } {
-            return self;
-        }
-        let has_history = window.history_len() >= WINDOW || len >= 2 * WINDOW;
-        match self {
-            _ if is_plain && has_history && suggested_by(block, self) == Self::Six => Self::Six,
-            Self::Six => Self::FiveAgain,
-            _ => self,
+    pub(super) fn for_next_block(self, window: Window, settings: Settings) -> Self {
+        // On other data than flags, eight bytes cost too much size to wait for a long block.
+        let shortest = if self == Self::Eight { 8 } else { FLAGS_FROM };
+        if window.block().len() < shortest {
+            self
+        } else {
+            self.revised(window.block(), window.history_len(), settings)
         }
     }
+
+    #[inline(never)]
+    fn revised(self, block: Input, history_len: usize, settings: Settings) -> Self {
+        let is_long = block.len() >= if self == Self::FiveAgain { WINDOW } else { WORTH_A_CHANGE };
+        match self {
+            Self::Eight if are_flags(block) => self,
+            Self::Eight => Self::FiveAgain,
+            // Without history a change is free.
+            _ if (is_long || history_len == 0) && is_for_flags(block, settings) => Self::Eight,
+            _ if !is_long => self,
+            _ if settings.is_plain() && (history_len >= WINDOW || block.len() >= 2 * WINDOW) => self.or_six(block),
+            _ => self.without_six(),
+        }
+    }
+
+    #[inline(always)]
+    fn or_six(self, block: Input) -> Self {
+        if suggested_by(block, self) == Self::Six { Self::Six } else { self.without_six() }
+    }
+
+    #[inline(always)]
+    fn without_six(self) -> Self {
+        if self == Self::Six { Self::FiveAgain } else { self }
+    }
+}
+
+/// Whether to turn to the key for flags. Pages of zeros and pixels are too quick for a sample, so their start spares it.
+#[inline(always)]
+fn is_for_flags(block: Input, settings: Settings) -> bool {
+    let view = Window::without_history(block).view(0, 0);
+    // SAFETY: so long a block has these words.
+    let word = |index: usize| unsafe { view.load64::<false>(8 * index) };
+    block.len() / FLAGS_FROM >= settings.acceleration.max(1) as usize
+        && (1..4).any(|index| word(index) != word(0))
+        && are_flags(block)
+}
+
+/// Whether a sample of the block is a mix of two different bytes, as a column of booleans or a mask is.
+#[inline(never)]
+fn are_flags(block: Input) -> bool {
+    const SAMPLES: u32 = 24;
+    assert!(block.len() >= 8);
+    let view = Window::without_history(block).view(0, 0);
+    // By the golden ratio, since even steps could all meet the margin of a picture.
+    let place = |sample: u32| (u64::from(sample.wrapping_mul(0x9E37_79B9)) * (block.len() - 8) as u64 >> 32) as usize;
+    // SAFETY: each place has 8 bytes.
+    let word = |sample: u32| unsafe { view.load64::<false>(place(sample)) };
+    let (one, mut other, mut mixed) = ((word(0) & 0xFF) * ONES, 0, 0);
+    for sample in 0..SAMPLES {
+        let difference = word(sample) ^ one;
+        if other == 0 {
+            other = difference >> (difference.trailing_zeros() & 56) & 0xFF;
+        }
+        mixed += u32::from(difference != 0 && difference != other * ONES);
+        // Mostly one byte is a sparse page, whose other bytes the sample may have missed.
+        if difference != (difference >> (other.trailing_zeros() % 8) & ONES) * other || sample > 5 * (mixed + 1) {
+            return false;
+        }
+        keep_rolled();
+    }
+    true
 }
 
 /// The key that suits a sample of the block: four bytes for hexadecimal text and for numbers or machine code that
@@ -64,7 +131,6 @@ impl Key {
 #[inline(never)]
 fn suggested_by(block: Input, current: Key) -> Key {
     const SAMPLES: usize = 32;
-    const ONES: u64 = u64::MAX / 255;
     assert!(block.len() >= 8 * SAMPLES);
     let view = Window::without_history(block).view(0, 0);
     let (mut dense, mut zeros, mut letters, mut digits) = (0, 0, 0, 0);

@@ -11,6 +11,7 @@ mod stride;
 
 use core::ops::Range;
 
+use super::Settings;
 use super::extension::FEW_LITERALS;
 use super::reach::{Holds, Reach, Slot, Slots};
 use super::search::{Level, Search};
@@ -72,13 +73,13 @@ impl Level for Level1 {
     }
 
     #[inline(always)]
-    fn key_for_lone_block(block: Input, is_plain: bool) -> Key {
-        Key::for_lone_block(block, is_plain)
+    fn key_for_lone_block(block: Input, settings: Settings, room: usize) -> Key {
+        Key::for_lone_block(block, settings, room)
     }
 
     #[inline(always)]
-    fn key_for_next_block(key: Key, window: Window, is_plain: bool) -> Key {
-        key.for_next_block(window, is_plain)
+    fn key_for_next_block(key: Key, window: Window, settings: Settings) -> Key {
+        key.for_next_block(window, settings)
     }
 
     #[inline(always)]
