@@ -119,19 +119,17 @@ impl Search<'_, Level1> {
     #[inline(always)]
     pub(super) unsafe fn skip<R: Reach>(&mut self, mut misses: usize, until: usize) -> Option<R::Candidate> {
         loop {
-            // With one probe to a round, the loop's speed would depend on where it lies in a cache line.
-            for _ in 0..2 {
-                let step = misses >> SKIP_SHIFT;
-                misses += 1;
-                if self.at + step >= until {
-                    (self.at, self.level.pace.misses) = (self.at + step, opaque(misses));
-                    return None;
-                }
-                // SAFETY: the position is before `until`.
-                if let Some(candidate) = unsafe { self.step_and_probe::<R>(step) } {
-                    self.level.pace.misses = opaque(misses);
-                    return Some(candidate);
-                }
+            let step = misses >> SKIP_SHIFT;
+            misses += 1;
+            if self.at + step >= until {
+                (self.at, self.level.pace.misses) = (self.at + step, misses);
+                return None;
+            }
+            // SAFETY: the position is before `until`.
+            if let Some(candidate) = unsafe { self.step_and_probe::<R>(step) } {
+                // Otherwise the count would be stored at each probe.
+                self.level.pace.misses = opaque(misses);
+                return Some(candidate);
             }
         }
     }
