@@ -2,6 +2,7 @@
 
 use crate::support::api::{Api, Preferences, State, bound};
 use crate::support::data::{Kind, sample};
+use crate::support::guarded::{Arena, Side};
 use crate::support::model;
 use crate::{each_build, reference, release};
 
@@ -109,6 +110,66 @@ fn a_stream_changes_its_key_with_its_content_and_keeps_its_history() {
         }
         assert!(sizes[4] < 2000, "{sizes:?}");
     });
+}
+
+#[test]
+fn flags_are_a_tenth_smaller_than_the_references() {
+    for len in [4096, 1 << 16, 1 << 20] {
+        let content = sample(Kind::Flags, len);
+        let alone = [release(), reference()].map(|api| api.compress(1, &content).len());
+        let first = [release(), reference()].map(|api| {
+            let mut state = State::new();
+            api.reset(state.handle(), 1);
+            api.compress_next(state.handle(), 1, &content, bound(len)).unwrap().len()
+        });
+        assert!([alone, first].iter().all(|[ours, theirs]| ours * 10 < theirs * 9), "{len}: {alone:?}, {first:?}");
+    }
+}
+
+/// Only a short key finds the repeats of five bytes. The stream may also serve another as its dictionary.
+#[test]
+fn the_key_for_flags_ends_with_the_first_block_of_another_kind() {
+    let (flags, noise) = (sample(Kind::Flags, 5000), sample(Kind::Noise, 100));
+    let other: Vec<u8> = noise.chunks(2).flat_map(|fresh| [fresh, b"fixed"].concat()).collect();
+    each_build(|api| {
+        for len in 0..other.len() {
+            let (mut running, mut attached, mut input) = (State::new(), State::new(), Arena::new(len));
+            let block = input.copy(&other[..len], Side::End);
+            api.compress_next(running.handle(), 1, &flags, bound(flags.len())).unwrap();
+            api.attach(attached.handle(), 1, running.handle());
+            for state in [&mut attached, &mut running] {
+                let packed = api.compress_next(state.handle(), 1, block, bound(len)).unwrap();
+                assert!(reference().decode(&packed, len, &flags).unwrap() == other[..len]);
+                assert!(len < 60 || packed.len() < len, "{len} bytes took {}", packed.len());
+            }
+        }
+    });
+}
+
+/// Each copy is one match, so only positions inside those can name it once the first has left the window.
+#[test]
+fn a_document_that_recurs_is_not_written_again() {
+    let document = sample(Kind::Words, 11_000);
+    let content: Vec<u8> =
+        sample(Kind::Noise, 60 * 40).chunks(40).flat_map(|heading| [heading, &document].concat()).collect();
+    let [all, one] = [&content, &document].map(|content| release().compress(1, content).len());
+    assert!(all < one + 60 * 400, "{all}, and {one} for the first");
+}
+
+/// Most matches are then found a step late, among literals that were never probed.
+#[test]
+fn long_steps_cost_no_more_size_than_in_the_reference() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let phrases = sample(Kind::Noise, 30 * 20);
+    let content: Vec<u8> =
+        (0..20_000).flat_map(|_| [&[rng.u8(..); 3], &phrases[30 * rng.usize(..20)..][..30]].concat()).collect();
+    for (content, len) in [(content, 4096), (sample(Kind::Words, 1 << 20), 1 << 16)] {
+        for level in [-3, -8, -10, -15, -28] {
+            let size = |api: &Api| content.chunks(len).map(|block| api.compress(level, block).len()).sum::<usize>();
+            let (ours, theirs) = (size(release()), size(reference()));
+            assert!(ours * 100 <= theirs * 102, "level {level}, {len} bytes each: {ours} against {theirs}");
+        }
+    }
 }
 
 #[test]
@@ -318,8 +379,9 @@ fn a_stream_after_a_message_wraps_its_positions_as_a_fresh_one_does() {
 #[test]
 fn a_block_that_may_be_cut_is_searched_like_a_whole_one() {
     let (api, mut state) = (release(), State::new());
-    for (kind, len) in
-        [Kind::Words, Kind::Integers].into_iter().flat_map(|kind| [700, 30_000, 200_000].map(|len| (kind, len)))
+    for (kind, len) in [Kind::Words, Kind::Integers, Kind::Flags]
+        .into_iter()
+        .flat_map(|kind| [700, 30_000, 200_000].map(|len| (kind, len)))
     {
         let content = sample(kind, len);
         for acceleration in [1, 8] {

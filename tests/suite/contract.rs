@@ -4,7 +4,7 @@
 use std::{ptr, thread};
 
 use crate::support::api::{Api, NULL, Preferences, State, bound, ok, text};
-use crate::support::data::{Kind, sample};
+use crate::support::data::{Kind, any_magnitude, sample};
 use crate::support::guarded::Guarded;
 use crate::support::model::{self, Sequence};
 use crate::{LIBRARIES, each_build, reference, release};
@@ -146,6 +146,41 @@ fn the_bytes_do_not_depend_on_whether_a_dictionary_touches_the_input() {
             assert!(touching == apart, "{kind:?} at level {level}, split at {split}");
         }
     }
+}
+
+/// A short block that touches its history has a loop of its own, and a hasty one counts as short for longer.
+#[test]
+fn the_loop_for_short_blocks_writes_what_the_general_one_does() {
+    for kind in Kind::ALL {
+        let stream = sample(kind, 12_000);
+        for (level, len) in [1, -2, -8, -15, -60].into_iter().flat_map(|level| [90, 1000, 8000].map(|len| (level, len)))
+        {
+            let (prefix, rest) = stream.split_at(3000);
+            let [touching, apart] = [prefix, &Vec::from(prefix)].map(|dictionary| {
+                let mut state = State::new();
+                release().load_dictionary(state.handle(), 1, dictionary);
+                release().compress_next(state.handle(), level, &rest[..len], bound(len))
+            });
+            assert!(touching.is_some() && touching == apart, "{len} bytes of {kind:?} at level {level}");
+        }
+    }
+}
+
+/// First blocks leave tagged entries behind, whose positions wrap now and then. Longer ones leave plain entries.
+#[test]
+fn a_first_block_does_not_depend_on_those_before_the_reset() {
+    let content = [Kind::Words, Kind::Codes, Kind::Runs].map(|kind| sample(kind, 3000)).concat();
+    each_build(|api| {
+        let (mut used, mut rng) = (State::new(), fastrand::Rng::with_seed(1));
+        for round in 0..6000 {
+            let len = if round % 2000 == 0 { 2400 } else { any_magnitude(&mut rng, 11) };
+            let block = &content[rng.usize(..content.len() - len)..][..len];
+            api.reset(used.handle(), 1);
+            let [ours, expected] =
+                [&mut used, &mut State::new()].map(|state| api.compress_next(state.handle(), 1, block, bound(len)));
+            assert!(ours.is_some() && ours == expected, "round {round}");
+        }
+    });
 }
 
 #[test]

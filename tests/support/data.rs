@@ -28,6 +28,8 @@ pub(crate) enum Kind {
     Codes,
     /// 64-bit numbers out of 3000.
     Keys,
+    /// Booleans, of which one in five is set.
+    Flags,
     /// A few KiB of one column after another, as in a row group.
     Columns,
     /// Random bytes in hexadecimal.
@@ -47,7 +49,7 @@ impl Kind {
         [Self::TwoLetters, Self::FourLetters, Self::Fibonacci, Self::BrokenRuns, Self::ShortPeriods];
     pub(crate) const SORTED_COLUMNS: [Self; 3] = [Self::Timestamps, Self::Ids, Self::Seconds];
     pub(crate) const OTHER_COLUMNS: [Self; 4] = [Self::Codes, Self::Keys, Self::Integers, Self::Floats];
-    pub(crate) const ALL: [Self; 22] = {
+    pub(crate) const ALL: [Self; 23] = {
         use Kind::*;
         [
             Words,
@@ -63,6 +65,7 @@ impl Kind {
             Timestamps,
             Seconds,
             Codes,
+            Flags,
             Columns,
             Hex,
             Patchwork,
@@ -124,6 +127,7 @@ pub(crate) fn generate(kind: Kind, len: usize, rng: &mut Rng) -> Vec<u8> {
                 let column = rng.choice([&Kind::SORTED_COLUMNS[..], &Kind::OTHER_COLUMNS].concat()).unwrap();
                 data.extend(generate(column, 8 * rng.usize(100..2000), rng));
             }
+            Kind::Flags => data.push((rng.u8(..5) == 0).into()),
             Kind::Hex => data.extend(format!("{:016x}", rng.u64(..)).bytes()),
             Kind::Integers => data.extend((any_magnitude(rng, 12) as u32).to_le_bytes()),
             Kind::Floats => data.extend((f64::from(rng.u32(..5000)) / 100.0).to_le_bytes()),

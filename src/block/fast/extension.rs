@@ -10,7 +10,7 @@ use crate::raw::{BASELINE, Isa, keep_apart, opaque, rarely};
 /// Up to so many literals have all been probed, so that a match among them is seldom found late.
 pub(super) const FEW_LITERALS: usize = 32;
 /// It extends over so many of those at most. With one more, a short match could need a length byte.
-const SHORT_EXTENSION: usize = 7;
+pub(super) const SHORT_EXTENSION: usize = 7;
 
 impl<L: Level> Search<'_, L> {
     #[inline(always)]

@@ -21,6 +21,12 @@ impl Writer {
         self.anchor.saturating_sub(SLACK).saturating_add(self.room() - self.room() / 256)
     }
 
+    /// Whether a sequence without length bytes has its room, and leaves enough to end the block after it.
+    #[inline(always)]
+    pub(in crate::block) fn has_slack(&self) -> bool {
+        self.room() >= SLACK
+    }
+
     /// For no literals, and a match without a length byte.
     #[inline(always)]
     pub(in crate::block) unsafe fn bare_match(&mut self, found: Match) {

@@ -10,7 +10,7 @@ use crate::support::edges::encoder::{Rig, Setup, Start};
 use crate::support::edges::{History, NOISE, OLDEST, Probe, sparse_history};
 use crate::support::guarded::Side;
 
-/// Level 1 as it is, with steps, and with steps too long for its stretches to be reviewed.
+/// Level 1 as it is, with steps, and with a hasty pace, whose matches extend backwards by vectors.
 const FAST_LEVELS: [i32; 3] = [1, -1, -30];
 /// One level for each finder and style of search.
 const HIGH_LEVELS: [i32; 4] = [2, 3, 6, 10];

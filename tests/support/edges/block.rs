@@ -49,14 +49,14 @@ impl Block {
             Lead::BareMatches => Probe::new(0, 8, OLDEST),
             Lead::NearMatches => Probe::new(2, 6, 8),
         };
-        // Sequences are sampled where a block with history starts, and else after 2 KiB, if 4 KiB follow. Literals
-        // are the quickest way to get there.
+        // Sequences are sampled where a block with history starts, and else after 2 KiB, if more than a page
+        // follows. Literals are the quickest way to get there.
         if history_len == 0 {
             block.push(Probe::new(2100, 4, OLDEST), 1);
         }
         let sampled_at = block.bytes.len();
         block.push(typical, 42);
-        block.push(Probe::new(sampled_at + 4100 - block.bytes.len(), 4, OLDEST), 1);
+        block.push(Probe::new(sampled_at + 4200 - block.bytes.len(), 4, OLDEST), 1);
         block.push(typical, 5);
         block
     }

@@ -152,7 +152,7 @@ impl Search<'_, Level1> {
                 if LONG { load64_skipping(view.bytes(at + MIN_MATCH, 16), hit.tail) } else { self.key(found.end) };
             if literal_len == 0 {
                 self.writer.bare_match(found);
-            } else if literal_len < EXTENDED {
+            } else if literal_len < EXTENDED && (LONG || literal_len <= self.level.few_literals()) {
                 found.start -= self.quick_extension::<R, LONG>(hit.from)?;
                 self.writer.short_sequence(&view, found);
             } else if literal_len < LATE {

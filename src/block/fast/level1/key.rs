@@ -47,7 +47,12 @@ impl Key {
         match block.len() {
             _ if is_for_flags(block, settings) => Self::Eight,
             ..LONG_BLOCK => Self::Four,
-            len if len <= WINDOW + 16 && suggested_by(block, Self::Five) == Self::Four => Self::Four,
+            // With steps, a match that is passed over costs the literals up to the next probe too.
+            len if len <= WINDOW + 16
+                && (settings.acceleration > 2 || suggested_by(block, Self::Five) == Self::Four) =>
+            {
+                Self::Four
+            }
             len if len >= 2 * WINDOW && settings.is_nearly_plain(len, room) => Self::Five.or_six(block),
             _ => Self::Five,
         }
@@ -105,9 +110,9 @@ fn is_for_flags(block: Input, settings: Settings) -> bool {
 fn are_flags(block: Input) -> bool {
     const SAMPLES: u32 = 24;
     assert!(block.len() >= 8);
-    let view = Window::without_history(block).view(0, 0);
+    let (view, last) = (Window::without_history(block).view(0, 0), (block.len() - 8) as u64);
     // By the golden ratio, since even steps could all meet the margin of a picture.
-    let place = |sample: u32| (u64::from(sample.wrapping_mul(0x9E37_79B9)) * (block.len() - 8) as u64 >> 32) as usize;
+    let place = |sample: u32| ((u64::from(sample.wrapping_mul(0x9E37_79B9)) * last) >> 32) as usize;
     // SAFETY: each place has 8 bytes.
     let word = |sample: u32| unsafe { view.load64::<false>(place(sample)) };
     let (one, mut other, mut mixed) = ((word(0) & 0xFF) * ONES, 0, 0);

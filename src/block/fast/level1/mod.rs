@@ -12,11 +12,10 @@ mod stride;
 use core::ops::Range;
 
 use super::Settings;
-use super::extension::FEW_LITERALS;
+use super::extension::{FEW_LITERALS, SHORT_EXTENSION};
 use super::reach::{Holds, Reach, Slot, Slots};
 use super::search::{Level, Search};
 use super::table::Entry;
-use crate::block::format::EXTENDED;
 use crate::block::writer::Full;
 use crate::raw::word::load64;
 use crate::raw::{Input, View, Window};
@@ -89,7 +88,7 @@ impl Level for Level1 {
 
     #[inline(always)]
     fn few_literals(self) -> usize {
-        if self.pace.is_hasty() { EXTENDED - 1 } else { FEW_LITERALS }
+        if self.pace.is_hasty() { SHORT_EXTENSION } else { FEW_LITERALS }
     }
 
     #[inline(always)]

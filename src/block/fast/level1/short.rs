@@ -60,7 +60,7 @@ impl Search<'_, Level1> {
                 let (tail, start) = (self.tail::<R>(candidate), at - self.short_extension::<R>(from));
                 let mut found = Match { start, end: at + MIN_MATCH + equal_front(tail), offset: at - from };
                 let is_short = tail != 0 && found.end < stop && found.end - anchor <= SHORT_MATCH;
-                if is_short && (ROOMY || self.writer.room() > 16) {
+                if is_short && (ROOMY || self.writer.has_slack()) {
                     self.writer.short_sequence(&view, found);
                     guess = self.follow_column::<R>(anchor, found, guess);
                 } else {
