@@ -149,11 +149,16 @@ fn the_key_for_flags_ends_with_the_first_block_of_another_kind() {
 /// Each copy is one match, so only positions inside those can name it once the first has left the window.
 #[test]
 fn a_document_that_recurs_is_not_written_again() {
-    let document = sample(Kind::Words, 11_000);
-    let content: Vec<u8> =
-        sample(Kind::Noise, 60 * 40).chunks(40).flat_map(|heading| [heading, &document].concat()).collect();
-    let [all, one] = [&content, &document].map(|content| release().compress(1, content).len());
-    assert!(all < one + 60 * 400, "{all}, and {one} for the first");
+    for document in [2300, 11_000].map(|len| sample(Kind::Words, len)) {
+        let content: Vec<u8> =
+            sample(Kind::Noise, 300 * 8).chunks(8).flat_map(|name| [name, &document].concat()).collect();
+        let literals = |content: &[u8]| {
+            let block = release().compress(1, content);
+            model::parse(&block).0.iter().map(|sequence| sequence.literals.len()).sum::<usize>()
+        };
+        let (all, first) = (literals(&content), literals(&document));
+        assert!(all < 2 * first + 300 * 8, "{all} literals, and {first} in the first copy");
+    }
 }
 
 /// Most matches are then found a step late, among literals that were never probed.
@@ -404,6 +409,34 @@ fn a_block_that_may_be_cut_is_searched_like_a_whole_one() {
             };
             assert!(cut(whole.len()) == (whole.clone(), len), "{kind:?}, {len} bytes, acceleration {acceleration}");
             assert!(cut(whole.len() - 1).1 < len, "{kind:?}, {len} bytes, acceleration {acceleration}");
+        }
+    }
+}
+
+/// The first kind is taken for a short front, with another key. In the second, the match is found well after the place
+/// where literals would have filled the output.
+#[test]
+fn dest_size_takes_all_that_fits_as_a_whole_block() {
+    let (api, mut state, mut rng) = (release(), State::new(), fastrand::Rng::with_seed(1));
+    let (words, noise) = (sample(Kind::Words, 20_000), sample(Kind::Noise, 400_000));
+    for round in 0..200 {
+        let mut content = Vec::new();
+        if round % 2 == 0 {
+            while content.len() < 140_000 {
+                content.extend(&words[200 * rng.usize(..20)..][..200]);
+            }
+        } else {
+            content.extend(&noise[..rng.usize(60_000..400_000)]);
+            content.extend_from_within(content.len() - rng.usize(3000..60_000)..);
+        }
+        for acceleration in [1, 64] {
+            let (mut block, mut taken) = (api.compress(2 - acceleration, &content), content.len() as i32);
+            let (from, to, room) = (content.as_ptr(), block.as_mut_ptr(), block.len() as i32);
+            let size = unsafe {
+                (api.LZ4_compress_destSize_extState)(state.handle(), from, to, &mut taken, room, acceleration)
+            };
+            assert_eq!(taken as usize, content.len(), "round {round}, acceleration {acceleration}");
+            assert!(reference().decode(&block[..size as usize], content.len(), &[]).unwrap() == content);
         }
     }
 }

@@ -100,11 +100,8 @@ impl Cursor<'_> {
     /// More than a lane takes. More of that kind may follow, so its setup is spared.
     #[inline(always)]
     fn starts_with_many_literals(&self) -> bool {
-        // SAFETY: the bytes are checked to be in the input. In a valid block, each test shows that the next has its bytes.
-        self.unread() > 8
-            && unsafe {
-                usize::from(*self.at) >> 4 == EXTENDED && *self.at.add(1) == 255 && load64(self.at.add(1)) == u64::MAX
-            }
+        // SAFETY: the bytes are checked to be in the input. In a valid block, such a token has more after it.
+        self.unread() > 8 && unsafe { usize::from(*self.at) >> 4 == EXTENDED && load64(self.at.add(1)) == u64::MAX }
     }
 
     /// Where the input is only a bound, the room tells more about what is left of the block.

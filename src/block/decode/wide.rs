@@ -280,14 +280,14 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
     /// without and with those bytes.
     #[inline(always)]
     unsafe fn long_literals(&self) -> Option<(usize, usize)> {
-        // SAFETY: the lane has the first length byte, and further ones are checked. The copy is checked to overshoot
-        // into the margins only.
+        const { assert!(LONGEST_LITERALS / 255 + 2 < INPUT_MARGIN) };
+        // SAFETY: the margin has so many length bytes, and the copy is checked to overshoot into the margins only.
         unsafe {
             let (mut len, mut literals) = (EXTENDED + usize::from(*self.at().add(1)), self.at().add(2));
             let (mut skipped, mut byte) = (len + 1, len - EXTENDED);
             while byte == 255 {
                 rarely();
-                if literals.addr() > self.wide.last_at || len > LONGEST_LITERALS {
+                if len > LONGEST_LITERALS {
                     return None;
                 }
                 (byte, literals) = (usize::from(*literals), opaque_address(literals.add(1)));

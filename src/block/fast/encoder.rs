@@ -112,10 +112,21 @@ impl<L: Level> Encoder<L> {
         let window = settings.overflow.reachable(Window::without_history(block), output)?;
         // An acceleration enters fewer positions.
         let bits = Self::bits_for(window.block().len() >> settings.acceleration.clamp(1, 8).ilog2());
-        let key = L::key_for_lone_block(block, settings, output.room());
-        self.table.start(bits, key, window.block().len());
-        let search = self.search(bits, window, None, output, settings);
-        Self::finish(search, output)
+        let (mut key, start) = (L::key_for_lone_block(block, settings, output.room()), output.len());
+        loop {
+            self.table.start(bits, key, window.block().len());
+            let search = self.search(bits, window, None, output, settings);
+            let consumed = Self::finish(search, output)?;
+            if !(block.len() / 4..block.len()).contains(&consumed) {
+                return Some(consumed);
+            }
+            // The key was for a short front. So much got in that with the whole block's key, all of it might.
+            let whole = L::key_for_lone_block(block, settings, usize::MAX);
+            if replace(&mut key, whole) == whole {
+                return Some(consumed);
+            }
+            output.truncate(start);
+        }
     }
 
     /// Compresses the next block of the stream, and returns how much of it the output holds. The next

@@ -11,8 +11,8 @@ use crate::block::writer::{Full, Writer};
 use crate::raw::word::load64;
 use crate::raw::{Input, Isa, View, Window, align_function, rarely};
 
-/// Where the output is to be cut, the search gives up on a match that would reach back further than this.
-const LONGEST_RESCUE: usize = 1024;
+/// Where the output is to be cut, the search goes on at least so far for a match that reaches back in time.
+const LEAST_RESCUE: usize = 1024;
 /// From here on, an entry is no longer a whole position.
 const LAST_OPENING: usize = 2 * WINDOW - 1;
 
@@ -44,6 +44,11 @@ pub(crate) trait Level: Copy {
     }
 
     fn bits(self) -> u32;
+
+    #[inline(always)]
+    fn is_accelerated(self) -> bool {
+        false
+    }
 
     /// Over up to so many, a match extends backwards only by a word.
     #[inline(always)]
@@ -111,7 +116,7 @@ impl<'a, L: Level> Search<'a, L> {
     pub(super) fn stretch(&mut self, pause: usize) -> Result<(), Full> {
         let (is_split, settled) = (self.view.oldest() < self.view.seam(), self.view.seam() + WINDOW);
         while self.at < self.stop() && self.writer.anchor < pause {
-            let until = self.stop().min(self.writer.horizon().saturating_add(LONGEST_RESCUE));
+            let until = self.stop().min(self.last_rescue());
             let is_opening = !is_split && self.at < LAST_OPENING;
             // SAFETY: each loop runs only where its reach holds.
             unsafe {
@@ -130,6 +135,15 @@ impl<'a, L: Level> Search<'a, L> {
             }
         }
         Ok(())
+    }
+
+    /// Where to give up on an output that is to be cut. The longer the steps are, the later a match is found.
+    #[inline(always)]
+    fn last_rescue(&self) -> usize {
+        if self.level.is_accelerated() {
+            return usize::MAX;
+        }
+        self.writer.horizon().saturating_add(LEAST_RESCUE.max(self.writer.room()))
     }
 
     /// Whether [`Opening`] holds for the whole block.

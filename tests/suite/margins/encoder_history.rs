@@ -241,6 +241,26 @@ fn messages_take_the_positions_right_up_to_their_wrap() {
     });
 }
 
+/// The message's phrase is about a window after its first copy, and all but its first byte are nearer too. The message
+/// crosses the wrap of the positions, or comes after that.
+#[test]
+fn a_linked_message_ends_at_every_distance_from_a_match_that_is_too_far() {
+    let phrase = &NOISE[..12];
+    for (lead, offset) in [4, 5000].into_iter().flat_map(|lead| (WINDOW - 1..=WINDOW + 1).map(move |far| (lead, far))) {
+        let mut stream = Vec::new();
+        fill_up(&mut stream, lead, &[]);
+        stream.extend(phrase);
+        fill_up(&mut stream, lead + offset - 100, &[b"near", &phrase[1..]].concat());
+        fill_up(&mut stream, lead + offset, &[]);
+        stream.extend(phrase.iter().chain(&NOISE[100..120]));
+        let (history, message) = stream.split_at(lead + offset - 50);
+        let start = Start::Running(History::Prefix);
+        let mut rig =
+            Rig::new(&LIBRARIES, Setup { level: 1, start, input_side: Side::End, external_side: Side::End }, history);
+        (50..message.len()).for_each(|len| _ = rig.check_with_room(format_args!("{offset} back"), &message[..len]));
+    }
+}
+
 #[test]
 fn a_block_may_overwrite_the_first_byte_of_an_attached_dictionary() {
     let dictionary = history(300);

@@ -210,6 +210,16 @@ fn blocks_of_every_length_fit_both_sides_of_their_buffer() {
     }
 }
 
+/// Positions inside it are entered at a stride.
+#[test]
+fn a_long_copy_ends_the_block_at_every_distance() {
+    each_rig(&[1], &STARTS[..1], [Side::End; 2], |rig| {
+        for len in 2100..2100 + 130 {
+            rig.check_with_room(format_args!("{len} bytes"), &[&NOISE[..3000], &NOISE[..len]].concat());
+        }
+    });
+}
+
 /// Around the lengths at which an encoder changes its tables, its key or its loop.
 #[test]
 fn long_blocks_end_around_each_threshold() {

@@ -87,6 +87,11 @@ impl Level for Level1 {
     }
 
     #[inline(always)]
+    fn is_accelerated(self) -> bool {
+        self.pace.is_accelerated()
+    }
+
+    #[inline(always)]
     fn few_literals(self) -> usize {
         if self.pace.is_hasty() { SHORT_EXTENSION } else { FEW_LITERALS }
     }
