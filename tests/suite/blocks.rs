@@ -154,6 +154,9 @@ fn a_document_that_recurs_is_not_written_again() {
             sample(Kind::Noise, 300 * 8).chunks(8).flat_map(|name| [name, &document].concat()).collect();
         let literals = |content: &[u8]| {
             let block = release().compress(1, content);
+            // With little room another step takes the matches, and must enter the same positions.
+            let mut exact = vec![0; block.len()];
+            assert!(release().compress_into(1, content, &mut exact) == block.len() && exact == block);
             model::parse(&block).0.iter().map(|sequence| sequence.literals.len()).sum::<usize>()
         };
         let (all, first) = (literals(&content), literals(&document));
