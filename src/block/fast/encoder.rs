@@ -117,7 +117,7 @@ impl<L: Level> Encoder<L> {
             self.table.start(bits, key, window.block().len());
             let search = self.search(bits, window, None, output, settings);
             let consumed = Self::finish(search, output)?;
-            if !(block.len() / 4..block.len()).contains(&consumed) {
+            if !(block.len() / 2..block.len()).contains(&consumed) || window.block().len() < block.len() {
                 return Some(consumed);
             }
             // The key was for a short front. So much got in that with the whole block's key, all of it might.

@@ -11,7 +11,7 @@ use crate::block::fast::search::{Level, Search};
 use crate::block::format::{EXTENDED, LAST_LITERALS, MIN_MATCH, Match};
 use crate::block::writer::Full;
 use crate::raw::word::{equal_front, load64_skipping};
-use crate::raw::{BASELINE, Isa, keep_rolled, opaque, opaque_address, rarely};
+use crate::raw::{BASELINE, Isa, keep_rolled, opaque, opaque_address, rarely, with_isa};
 
 /// The width of the numbers in most columns.
 pub(super) const VALUE: usize = 8;
@@ -21,6 +21,8 @@ const ORDINARY_MARGIN: usize = 15;
 /// and then the next copy would find nothing.
 const LONG_COPY: usize = 2 << 10;
 const COPY_STRIDE: usize = 128;
+/// A match that has got so far may go on for pages, and is measured by the widest vectors.
+const WORTH_A_CALL: usize = 128;
 
 /// In a column of few values, nearly every match follows the last and is one value long. A branch that says
 /// so lets the next probe start without waiting for this one. On other data it would be mispredicted.
@@ -219,6 +221,10 @@ impl Search<'_, Level1> {
         // SAFETY: the position has 12 bytes, and a key is entered only before the stop.
         unsafe {
             let end = match hit.tail {
+                0 if LONG && hit.len >= WORTH_A_CALL => {
+                    let (from, known) = (hit.from + hit.len, at + hit.len);
+                    known + with_isa!(|isa| self.view.equal_far_around::<true>(isa, from, known, (0, 32), 0).1)
+                }
                 0 => R::match_end(BASELINE, &self.view, hit.from + hit.len, at + hit.len),
                 tail => at + MIN_MATCH + equal_front(tail),
             };
