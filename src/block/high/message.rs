@@ -8,7 +8,7 @@ use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
 use super::best::{Best, Latest, Longest};
-use super::chains::{Lookup, Three};
+use super::chains::{Lookup, ROWS, Three};
 use super::effort::{Effort, Style, for_style};
 use super::padded::{PADDING, Padded};
 use super::parse::{Node, Nodes, Parser};
@@ -133,12 +133,14 @@ impl Search<'_> {
         is_quick: impl Fn() -> bool,
     ) -> usize {
         let is_exhaustive = self.effort.style == Style::Exhaustive;
+        // Otherwise the first three candidates are most of a row, unless they have the key.
+        let is_crowded = self.view.start() - self.view.oldest() > WAYS * ROWS;
         while at < until {
             // SAFETY: the caller's promise is passed on.
             unsafe {
                 let (first, mut best) = (self.first(at), Best::NONE);
                 let repeats = first.own_repeats | first.any_repeats;
-                let may_probe = !is_quick() & (self.effort.can_probe_deeper() | is_exhaustive);
+                let may_probe = !is_quick() & ((is_crowded & self.effort.can_probe_deeper()) | is_exhaustive);
                 if !(repeats | (may_probe & (first.three.last() >= self.floor(at)))) {
                     at = if is_quick() { self.latest.resume_after(at) } else { at + 1 };
                     continue;

@@ -136,14 +136,14 @@ impl Search<'_, Level1> {
 
     /// Moves on if the hit is not to be taken, and says whether it did.
     ///
-    /// A match of under 6 bytes after some hundred literals saves nothing. Hexadecimal text has those by chance, so one
+    /// A match of under 8 bytes after some hundred literals saves next to nothing. Hexadecimal text has those by chance, so one
     /// only shortens the steps, and it takes several to end the skipping.
     #[inline(always)]
     pub(super) fn passes_over<R: Reach>(&mut self, hit: Hit) -> bool {
         let Pace { first_misses, misses, ignores_chance, .. } = self.level.pace;
         let is_late = self.at - self.writer.anchor >= LATE + first_misses - Pace::new(1).first_misses;
-        let (step, misses) = if ignores_chance && is_late && hit.tail as u16 != 0 && misses / 4 * 3 > first_misses {
-            (misses >> SKIP_SHIFT, misses / 4 * 3)
+        let (step, misses) = if ignores_chance && is_late && hit.tail as u32 != 0 && misses / 8 * 7 > first_misses {
+            (misses >> SKIP_SHIFT, misses / 8 * 7)
         } else if R::is_too_far(hit.from, self.at) {
             (1, first_misses)
         } else {

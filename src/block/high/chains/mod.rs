@@ -15,7 +15,7 @@ use crate::block::format::WINDOW;
 use crate::raw::{KEY_READS, KeyHash, View, keep_rolled};
 
 /// As many as leave room for the parser in a state of liblz4's size.
-const ROWS: usize = 13824;
+pub(super) const ROWS: usize = 13824;
 /// Positions are entered ahead of the search, up to a multiple of this.
 pub(super) const BATCH: usize = MAX_SEARCHES;
 /// How many later positions of a row are passed in the search for an earlier one.
