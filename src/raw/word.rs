@@ -30,19 +30,6 @@ pub(crate) unsafe fn load64(at: *const u8) -> u64 {
     u64::from_le_bytes(unsafe { at.cast::<[u8; 8]>().read() })
 }
 
-/// The word that lies [`equal_front`] of `difference` bytes after `at`. A shift of two words, which
-/// may be loaded early, gives it sooner than a load would. They must be readable, and `difference` not 0.
-#[inline(always)]
-pub(crate) unsafe fn load64_skipping(at: *const u8, difference: u64) -> u64 {
-    // SAFETY: the caller vouches for 16 bytes.
-    unsafe {
-        if usize::BITS < 64 {
-            return load64(at.add(equal_front(difference)));
-        }
-        ((u128::from(load64(at.add(8))) << 64 | u128::from(load64(at))) >> (difference.trailing_zeros() & 56)) as u64
-    }
-}
-
 #[inline(always)]
 pub(crate) unsafe fn store<const N: usize>(to: *mut u8, bytes: [u8; N]) {
     // SAFETY: the caller vouches for N bytes.
@@ -121,5 +108,9 @@ pub(crate) unsafe fn equal_front_16(a: *const u8, b: *const u8) -> Option<usize>
 /// How many bytes two little-endian words share at their back, given their XOR.
 #[inline(always)]
 pub(crate) fn equal_back(difference: u64) -> usize {
+    if cfg!(target_arch = "x86_64") {
+        // Without LZCNT a count from the top is BSR, which is microcode on most of AMD's CPUs.
+        return equal_front(difference.swap_bytes());
+    }
     difference.leading_zeros() as usize / 8
 }

@@ -10,7 +10,7 @@ use crate::block::fast::reach::{Anywhere, Reach, within};
 use crate::block::fast::search::{Level, Search};
 use crate::block::format::{EXTENDED, LAST_LITERALS, MIN_MATCH, Match};
 use crate::block::writer::Full;
-use crate::raw::word::{equal_front, load64_skipping};
+use crate::raw::word::equal_front;
 use crate::raw::{BASELINE, Isa, keep_rolled, opaque, opaque_address, rarely, with_isa};
 
 /// The width of the numbers in most columns.
@@ -150,8 +150,7 @@ impl Search<'_, Level1> {
         }
         // SAFETY: the match has its margin and its room.
         unsafe {
-            let key =
-                if LONG { load64_skipping(view.bytes(at + MIN_MATCH, 16), hit.tail) } else { self.key(found.end) };
+            let key = self.key(found.end);
             if literal_len == 0 {
                 self.writer.bare_match(found);
             } else if literal_len < EXTENDED && (LONG || literal_len <= self.level.few_literals()) {
