@@ -58,6 +58,16 @@ pub(crate) fn align_function() {
     }
 }
 
+/// Starts the loop after this call near the start of a cache line. One line more can cost a short loop 10%.
+#[inline(always)]
+pub(crate) fn align_loop() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it only pads.
+    unsafe {
+        core::arch::asm!(".p2align 6", options(nomem, nostack, preserves_flags));
+    }
+}
+
 /// Makes the compiler forget what it knows of a register's value, without an instruction.
 macro_rules! forget {
     ($value:ident) => {

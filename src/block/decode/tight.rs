@@ -12,7 +12,7 @@ use super::lane::{Lane, is_past};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH};
 use crate::raw::period::repeat;
 use crate::raw::word::{copy, equal_front, load16, load64, read, write};
-use crate::raw::{opaque, opaque_address, rarely};
+use crate::raw::{align_loop, opaque, opaque_address, rarely};
 
 /// What the copy of a match reads and writes beyond it.
 const MATCH_OVERSHOOT: usize = 8 - MIN_MATCH;
@@ -38,6 +38,7 @@ impl Lane {
         ) -> (*const u8, *mut u8) {
             let mut lane = Lane { at, last_fields, to, last_match, floor, external_end, external_len };
             let mut token = lane.token();
+            align_loop();
             while let Some(next) = lane.tight_sequence::<EXTERNAL, false, HALVES>(token) {
                 token = next;
             }

@@ -16,9 +16,11 @@ use crate::raw::{Isa, with_isa};
 
 /// The wide step's setup, and the mispredicted branch that ends it, take this much input to earn back.
 const WIDE_FROM: usize = 512;
-const WIDE_FROM_WITH_DICTIONARY: usize = 1000;
+const WIDE_FROM_WITH_DICTIONARY: usize = 640;
 /// A block that saves less than this has few sequences, and earns it back only from the size of a page on.
 const LITTLE_SAVED: usize = 160;
+/// The wide step declines a match of more than about this length.
+const VERY_LONG: usize = 270;
 
 impl Cursor<'_> {
     /// Decodes the block that starts here.
@@ -132,8 +134,10 @@ impl Cursor<'_> {
             // The tight step takes what has stopped the wide one, or else the end of the block.
             let (is_ending, mut token) = (!wide.admits(&lane), lane.token());
             loop {
+                let start = lane.to.addr();
                 match lane.tight_sequence::<EXTERNAL, true, false>(token) {
-                    Some(next) if is_ending => token = next,
+                    // On a sparse page, one very long sequence follows another.
+                    Some(next) if is_ending || lane.to.addr() - start > VERY_LONG => token = next,
                     Some(_) => break,
                     None => return self.leave(lane),
                 }

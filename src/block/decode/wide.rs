@@ -12,7 +12,7 @@ use crate::block::format::{EXTENDED, LAST_MATCH_MARGIN, MIN_MATCH, SHORT_MATCH};
 use crate::raw::period::{self, REGISTER};
 use crate::raw::stripes::STRIPE;
 use crate::raw::word::{copy, load16, read, write};
-use crate::raw::{Isa, opaque, opaque_address, rarely};
+use crate::raw::{Isa, align_loop, opaque, opaque_address, rarely};
 
 /// Covers a sequence with 14 literals, and the shortest legal end of a block after it.
 const INPUT_MARGIN: usize = 24;
@@ -122,6 +122,7 @@ unsafe fn run<I: Isa, const SHAPE: usize, const EXTERNAL: bool, const HASHES: bo
                 return;
             }
             let (mut lanes, mut stripe) = (isa.load_16(digest.lanes.as_ptr().cast()), digest.next);
+            align_loop();
             while state.sequence().is_some() {
                 if HASHES {
                     for _ in 0..if Shape::ALL[SHAPE] == Shape::LongMatches { 2 } else { 1 } {
@@ -147,9 +148,9 @@ unsafe fn run<I: Isa, const SHAPE: usize, const EXTERNAL: bool, const HASHES: bo
     )
 }
 
-/// A sequence's literals, and how much further on its fields are than those of one with no literals or length bytes.
+/// Where a sequence's literals end, and how much further on its fields are than those of one with no literals or length bytes.
 struct Literals {
-    len: usize,
+    end: *mut u8,
     to_offset: usize,
     /// Only for the shapes that take a match's length byte without a branch.
     to_token: usize,
@@ -186,8 +187,7 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
         // SAFETY: the margins cover the copies and the fields, and the match's source is checked.
         unsafe {
             let token = self.token;
-            let Literals { len: literal_len, to_offset: skipped, to_token } = self.literals()?;
-            let to = self.lane.to.add(literal_len);
+            let Literals { end: to, to_offset: skipped, to_token } = self.literals()?;
             // A shape for short matches steps as if there were no length byte, and then finds it in place of the token.
             let mut step = if Self::MATCH > SHORT_MATCH { to_token } else { skipped };
             // Everything waits for this load, so it must not sink below a branch that may be mispredicted.
@@ -238,7 +238,7 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
         unsafe {
             if Self::IS_BARE {
                 if token >> 4 == 0 {
-                    return Some(Literals { len: 0, to_offset: 0, to_token: 0 });
+                    return Some(Literals { end: to, to_offset: 0, to_token: 0 });
                 }
                 rarely();
                 self.count_misfit()?;
@@ -249,7 +249,7 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
                 if skipped <= Self::LITERALS + 1 {
                     copy::<64>(at.add(1 + usize::from(is_long)), to);
                     return Some(Literals {
-                        len: skipped - usize::from(is_long),
+                        end: to.add(skipped - usize::from(is_long)),
                         to_offset: skipped,
                         to_token: skipped,
                     });
@@ -264,7 +264,7 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
                     copy::<16>(at.add(1), to);
                 }
                 // A match field of 15 carries.
-                return Some(Literals { len, to_offset: len, to_token: (token + 1) >> 4 });
+                return Some(Literals { end: to.add(len), to_offset: len, to_token: (token + 1) >> 4 });
             }
             rarely();
             let (len, skipped) = self.long_literals()?;
@@ -272,7 +272,7 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
                 self.count_misfit()?;
                 self.load_recent(to.add(len))?;
             }
-            Some(Literals { len, to_offset: skipped, to_token: skipped + usize::from(token & 15 == EXTENDED) })
+            Some(Literals { end: to.add(len), to_offset: skipped, to_token: skipped + usize::from(token & 15 == EXTENDED) })
         }
     }
 
