@@ -48,16 +48,6 @@ pub(crate) fn keep_apart() {
     core::hint::black_box(());
 }
 
-/// Starts the calling function on a cache line. Otherwise its speed moves by 2% with the size of unrelated code.
-#[inline(always)]
-pub(crate) fn align_function() {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: it aligns the function's section, and pads by one byte at most.
-    unsafe {
-        core::arch::asm!(".p2align 6,,1", options(nomem, nostack, preserves_flags));
-    }
-}
-
 /// Starts the loop after this call near the start of a cache line. One line more can cost a short loop 10%.
 #[inline(always)]
 pub(crate) fn align_loop() {

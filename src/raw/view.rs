@@ -385,9 +385,8 @@ unsafe fn equal_len(isa: impl Isa, a: *const u8, b: *const u8, limit: usize) -> 
             }
         }
         while done + 32 <= limit {
-            let len = isa.equal_front_32(a.add(done), b.add(done));
-            if len < 32 {
-                return done + len;
+            if !isa.all_equal_32(a.add(done), b.add(done)) {
+                return done + isa.equal_front_32(a.add(done), b.add(done));
             }
             done += 32;
         }

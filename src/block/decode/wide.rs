@@ -272,7 +272,11 @@ impl<I: Isa, const SHAPE: usize, const EXTERNAL: bool> State<I, SHAPE, EXTERNAL>
                 self.count_misfit()?;
                 self.load_recent(to.add(len))?;
             }
-            Some(Literals { end: to.add(len), to_offset: skipped, to_token: skipped + usize::from(token & 15 == EXTENDED) })
+            Some(Literals {
+                end: to.add(len),
+                to_offset: skipped,
+                to_token: skipped + usize::from(token & 15 == EXTENDED),
+            })
         }
     }
 

@@ -10,10 +10,23 @@ use super::search::Level;
 use super::table::Table;
 use crate::block::format::{WINDOW, bound};
 use crate::block::writer::Overflow;
-use crate::raw::{Input, Output, Window, align_function};
+use crate::raw::{Input, Output, Window};
 
 /// A longer first block pays for dropping the entries of older streams, and then the general loop is faster.
-pub(super) const LONGEST_TAGGED: usize = 2304;
+const LONGEST_TAGGED: usize = 2304;
+/// A page of long runs has too few sequences for that.
+const PAGE: usize = 4 << 10;
+
+/// Whether a stream's first block goes to [`Encoder::short_first_block`].
+#[inline(always)]
+pub(super) fn suits_tags(block: Input) -> bool {
+    // A multiple of the widths of pixels and numbers.
+    const PERIOD: usize = 24;
+    let view = Window::without_history(block).view(0, 0);
+    // SAFETY: only a block of more than `LONGEST_TAGGED` bytes is sampled.
+    let is_in_run = |at: usize| u32::from(unsafe { view.load64::<false>(at) == view.load64::<false>(at + PERIOD) });
+    block.len() <= LONGEST_TAGGED || (block.len() <= PAGE && is_in_run(100) + is_in_run(1100) + is_in_run(2200) >= 2)
+}
 
 /// A short block, and an output with room for its bound.
 pub(crate) struct Message<'a, 'b> {
@@ -41,7 +54,6 @@ impl<'a, 'b> Message<'a, 'b> {
         window: Window,
         underlay: Option<&Table<Level1>>,
     ) -> usize {
-        align_function();
         let level = Level1::new(Level1::BITS, Key::default(), 1);
         // SAFETY: the caller's promise, and a message proves the room.
         unsafe {
@@ -74,8 +86,7 @@ impl Encoder<Level1> {
     /// If `ROOMY`, the output has room for the block's bound.
     #[inline(always)]
     unsafe fn tagged<const ROOMY: bool>(&mut self, block: Input, output: &mut Output) -> Option<usize> {
-        assert!(block.len() <= LONGEST_TAGGED);
-        align_function();
+        assert!(block.len() <= PAGE);
         self.stage = Stage::Unentered;
         let mut search = self.table.search_tagged(Self::bits_for(block.len()), block, output);
         // SAFETY: the search is begun for this reach and this output, and the caller vouches for the room.

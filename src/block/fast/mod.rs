@@ -17,8 +17,8 @@ use core::mem::MaybeUninit;
 use crate::raw::{Input, Output, Window};
 pub(crate) use encoder::{Indexing, Settings};
 use level1::{LONGEST_MESSAGE, Level1};
-use message::LONGEST_TAGGED;
 pub(crate) use message::Message;
+use message::suits_tags;
 
 pub(crate) type Encoder = encoder::Encoder<Level1>;
 pub(super) type Level2 = encoder::Encoder<level2::Level2>;
@@ -43,7 +43,7 @@ impl Encoder {
         settings: Settings,
         dictionary: Option<&Self>,
     ) -> Option<usize> {
-        if window.has_history() || window.block().len() > LONGEST_TAGGED || !settings.is_plain() {
+        if window.has_history() || !settings.is_plain() || !suits_tags(window.block()) {
             return self.compress(window, output, settings, dictionary);
         }
         self.short_first_block(window.block(), output)

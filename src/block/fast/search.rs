@@ -9,7 +9,7 @@ use super::reach::{Anywhere, Cleared, Holds, Opening, Reach, Settled, Slots, Und
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, Match, WINDOW};
 use crate::block::writer::{Full, Writer};
 use crate::raw::word::load64;
-use crate::raw::{Input, Isa, View, Window, align_function, rarely};
+use crate::raw::{Input, Isa, View, Window, rarely};
 
 /// Where the output is to be cut, the search goes on at least so far for a match that reaches back in time.
 const LEAST_RESCUE: usize = 1024;
@@ -196,7 +196,6 @@ impl<'a, L: Level> Search<'a, L> {
         isa.compile(
             #[inline(always)]
             move || {
-                align_function();
                 let mut copy = *self;
                 let outcome = work(&mut copy);
                 (self.writer.cursor, self.writer.anchor) = (copy.writer.cursor, copy.writer.anchor);

@@ -11,7 +11,7 @@ use crate::block::fast::search::{Level, Search};
 use crate::block::format::{EXTENDED, LAST_LITERALS, MIN_MATCH, Match};
 use crate::block::writer::Full;
 use crate::raw::word::equal_front;
-use crate::raw::{BASELINE, Isa, keep_rolled, opaque, opaque_address, rarely, with_isa};
+use crate::raw::{BASELINE, Isa, align_loop, keep_rolled, opaque, opaque_address, rarely, with_isa};
 
 /// The width of the numbers in most columns.
 pub(super) const VALUE: usize = 8;
@@ -108,6 +108,7 @@ impl Search<'_, Level1> {
         // SAFETY: each position is before `until`.
         unsafe {
             let mut key = self.key(self.at);
+            align_loop();
             loop {
                 let mut hit = self.next_hit::<R, LONG>(key, until)?;
                 let taken = match hit.tail {
@@ -170,29 +171,22 @@ impl Search<'_, Level1> {
     /// The same for a longer one. If it declines, the hit keeps what has been measured.
     #[inline(always)]
     unsafe fn take_medium<R: Reach, const LONG: bool>(&mut self, hit: &mut Hit, safe_end: usize) -> Option<u64> {
-        let (view, at, offset) = (self.view, self.at, self.at - hit.from);
-        let compared = |end: usize| {
-            let there =
-                (end + 32 - ORDINARY_MARGIN <= safe_end).then(|| within!(R, view.unbroken(end - offset, 32)))??;
-            Some((there, view.bytes(end, 32)))
-        };
-        // SAFETY: each comparison ends within the margin, and the match is checked to have that and its room.
+        let (view, at, from, end) = (self.view, self.at, hit.from + hit.len, self.at + hit.len);
+        if end + 32 > safe_end + ORDINARY_MARGIN {
+            return None;
+        }
+        let (there, here) = (within!(R, view.unbroken(from, 32))?, view.bytes(end, 32));
+        // SAFETY: each comparison ends within the margin and on one side of the seam, and the match is checked
+        // to have its margin and its room.
         unsafe {
-            let (there, here) = compared(at + hit.len)?;
             let mut more = BASELINE.equal_front_32(there, here);
-            while more == 32 {
+            if more == 32 {
                 rarely();
-                hit.len = opaque(hit.len + 32);
-                let (there, here) = compared(at + hit.len)?;
-                if !BASELINE.all_equal_32(there, here) {
-                    more = BASELINE.equal_front_32(opaque_address(there), here);
-                    if hit.len + more >= LONG_COPY {
-                        return None;
-                    }
-                    break;
-                }
+                let to_seam = if R::IS_SPLIT && from < view.seam() { view.seam() - from } else { usize::MAX };
+                let limit = (safe_end + ORDINARY_MARGIN - end).min(to_seam).min(LONG_COPY - hit.len);
+                more = equal_spans(there, here, limit).map_err(|seen| hit.len += seen).ok()?;
             }
-            let mut found = Match { start: at, end: at + hit.len + more, offset };
+            let mut found = Match { start: at, end: end + more, offset: at - hit.from };
             if found.end >= safe_end {
                 return None;
             }
@@ -257,4 +251,23 @@ impl Search<'_, Level1> {
             self.extension_in_word::<R>(from, self.at)
         }
     }
+}
+
+/// How many bytes are equal, given that the first 32 are. It fails, with how many it has seen, if they may reach the limit.
+///
+/// # Safety
+/// Both have `limit` bytes, which is at least 32.
+#[inline(always)]
+unsafe fn equal_spans(there: *const u8, here: *const u8, limit: usize) -> Result<usize, usize> {
+    let mut done = 32;
+    while done <= limit - 32 {
+        // SAFETY: the span ends by the limit.
+        unsafe {
+            if !BASELINE.all_equal_32(there.add(done), here.add(done)) {
+                return Ok(done + BASELINE.equal_front_32(opaque_address(there).add(done), here.add(done)));
+            }
+        }
+        done = opaque(done + 32);
+    }
+    Err(done)
 }

@@ -10,7 +10,7 @@ use crate::block::fast::search::{Level, Search};
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH, Match, SHORT_MATCH};
 use crate::block::writer::Full;
 use crate::raw::word::equal_front;
-use crate::raw::{BASELINE, keep_apart, opaque, rarely};
+use crate::raw::{BASELINE, align_loop, keep_apart, opaque, rarely};
 
 /// These need `R` to hold for the whole block. If `ROOMY`, the output has room for its bound.
 impl Search<'_, Level1> {
@@ -47,6 +47,7 @@ impl Search<'_, Level1> {
         }
         // SAFETY: each position is before the stop, and a match that ends before it has 16 bytes at its anchor.
         unsafe {
+            align_loop();
             while let Some(candidate) = self.candidate_before::<R>(stop) {
                 let (at, anchor, from) = (self.at, self.writer.anchor, R::position(candidate, self.at));
                 if R::is_too_far(from, at) {
