@@ -230,16 +230,15 @@ impl<L: Level> Encoder<L> {
     fn enter_history(&mut self, window: Window, key: L::Key, indexing: Indexing) {
         let [external, prefix] = window.history();
         let (prefix, len) = (prefix.last(WINDOW), window.history_len().min(WINDOW));
-        // With more positions than the table has entries, most would only displace others. Steps of exactly 5 would
-        // meet the same few columns in each line of 70 or 80 bytes.
-        let sixteenths = match indexing {
-            Indexing::Thorough => 16,
-            Indexing::Quick if len <= 3 << L::BITS => 3 * 16,
-            Indexing::Quick => 5 * 16 - 1,
+        // With more positions than the table has entries, most would only displace others.
+        let step = match indexing {
+            Indexing::Thorough => 1,
+            Indexing::Quick if len <= 3 << L::BITS => 3,
+            Indexing::Quick => 5,
         };
         self.table.start(L::BITS, key, len);
         for part in [external.last(len - prefix.len()), prefix] {
-            self.table.enter(part, sixteenths);
+            self.table.enter(part, step);
         }
     }
 

@@ -98,15 +98,22 @@ impl<L: Level> Table<L> {
         self.origin = self.position;
     }
 
-    /// Enters positions of the stream's next bytes, at steps that are given in sixteenths.
-    pub(super) fn enter(&mut self, bytes: Input, sixteenths: usize) {
+    /// Enters positions of the stream's next bytes, a `step` apart.
+    pub(super) fn enter(&mut self, bytes: Input, step: usize) {
+        // The steps start over with each, or else those of 5 would meet the same few columns in each line of 70 or 80 bytes.
+        const PIECE: usize = 159;
         debug_assert!(bytes.len() <= WINDOW, "more would be wasted, and could make a stream quadratic");
         self.make_room(L::BITS, bytes.len());
         let view = Window::without_history(bytes).view(WINDOW + usize::from(self.position), 0);
         let (slots, level) = (self.slots(), L::new(L::BITS, self.key, 1));
-        for at in (16 * view.start()..16 * (view.end() + 1 - LAST_MATCH_MARGIN)).step_by(sixteenths) {
-            // SAFETY: the table has the level's size, and the key is in the view.
-            unsafe { level.enter(&slots, &view, at / 16) };
+        let stop = view.end() + 1 - LAST_MATCH_MARGIN;
+        for piece in (view.start()..stop).step_by(PIECE) {
+            let mut at = piece;
+            while at < stop.min(piece + PIECE) {
+                // SAFETY: the table has the level's size, and the key is in the view.
+                unsafe { level.enter(&slots, &view, at) };
+                at = opaque(at + step);
+            }
         }
         self.position = self.position.wrapping_add(bytes.len() as u16);
     }
