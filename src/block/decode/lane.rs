@@ -3,6 +3,7 @@
 use core::hint::select_unpredictable;
 
 use crate::block::format::LAST_LITERALS;
+use crate::raw::opaque_address;
 
 /// An offset, a token and the last literals.
 pub(super) const INPUT_AFTER_LITERALS: usize = 2 + 1 + LAST_LITERALS;
@@ -56,4 +57,11 @@ impl Lane {
 #[inline(always)]
 pub(super) fn is_past(start: *const u8, len: usize, limit: usize) -> bool {
     start.addr() as u64 + len as u64 > limit as u64
+}
+
+/// Where they end, unless that is past the limit. The compiler would add twice, for the number and for the address.
+#[inline(always)]
+pub(super) fn end_within(start: *const u8, len: usize, limit: usize) -> Option<*mut u8> {
+    let end = opaque_address(start.wrapping_add(len)).cast_mut();
+    (if usize::BITS < 64 { !is_past(start, len, limit) } else { end.addr() <= limit }).then_some(end)
 }

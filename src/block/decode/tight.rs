@@ -8,7 +8,7 @@
 //! The variants with `VECTORS` spend more setup on long lengths. The one with `HALVES` is for a block of unknown size,
 //! which the wide step cannot take. It copies a sorted column in pieces that need not wait for two stores.
 
-use super::lane::{Lane, is_past};
+use super::lane::{Lane, end_within};
 use crate::block::format::{EXTENDED, LAST_LITERALS, LAST_MATCH_MARGIN, MIN_MATCH};
 use crate::raw::period::repeat;
 use crate::raw::word::{copy, equal_front, load16, load64, read, write};
@@ -17,7 +17,7 @@ use crate::raw::{align_loop, opaque, opaque_address, rarely};
 /// What the copy of a match reads and writes beyond it.
 const MATCH_OVERSHOOT: usize = 8 - MIN_MATCH;
 /// Longer lengths are left to the exact step, which reads them faster, and whose copies are the C library's.
-const LONGEST_LITERALS: usize = 2 << 10;
+const LONGEST_LITERALS: usize = 4 << 10;
 const LONGEST_MATCH: usize = 16 << 10;
 /// A short block that has a longer one is left to the loop with vectors.
 const LONGEST_WITHOUT_VECTORS: usize = 600;
@@ -58,39 +58,33 @@ impl Lane {
         // SAFETY: the lane vouches for the token and one byte more. Further length bytes are checked,
         // and the copies stay within the margins that are.
         unsafe {
-            let (literal_len, fields, mut next_token);
+            let (mut next, to, mut next_token);
             if token < EXTENDED << 4 {
-                literal_len = token >> 4;
-                let literals = self.at.add(1);
-                self.check_literals(literals, literal_len)?;
+                let (literal_len, literals) = (token >> 4, self.at.add(1));
+                (next, to) = self.after_literals(literals, literal_len)?;
                 // From this address the load takes two cycles less, and everything waits for it.
                 next_token = usize::from(*opaque_address(self.at.add(3)).add(literal_len));
                 copy::<8>(literals, self.to);
                 copy::<8>(literals.add(literal_len & 8), self.to.add(literal_len & 8));
-                fields = literals.add(literal_len);
             } else {
                 rarely();
-                let literals;
-                (literal_len, literals) = extended(self.at.add(1), self.last_fields, LONGEST_LITERALS)?;
-                self.check_literals(literals, literal_len)?;
-                fields = literals.add(literal_len);
-                next_token = usize::from(*fields.add(2));
+                let (literal_len, literals) = extended(self.at.add(1), self.last_fields, LONGEST_LITERALS)?;
+                (next, to) = self.after_literals(literals, literal_len)?;
+                next_token = usize::from(*next);
                 copy_pieces::<VECTORS>(literals, self.to, literal_len.saturating_sub(16));
             }
 
-            let (to, offset) = (self.to.add(literal_len), usize::from(load16(fields)));
-            let (mut len, mut next) = ((token & 15) + MIN_MATCH, fields.add(2));
+            let (offset, mut len) = (usize::from(load16(next.sub(2))), (token & 15) + MIN_MATCH);
+            let (from, end);
             if token & 15 == EXTENDED {
                 rarely();
-                (len, next) = extended(
-                    next,
-                    self.last_fields.wrapping_add(2),
-                    if VECTORS { LONGEST_MATCH } else { LONGEST_WITHOUT_VECTORS },
-                )?;
+                let longest = if VECTORS { LONGEST_MATCH } else { LONGEST_WITHOUT_VECTORS };
+                (len, next) = extended(next, self.last_fields.wrapping_add(2), longest)?;
                 (len, next_token) = (len + MIN_MATCH, usize::from(*next));
-                long_or_periodic_match::<VECTORS>(self.checked_source::<EXTERNAL>(to, offset, len)?, to, offset, len)?;
+                (from, end) = self.checked_match::<EXTERNAL>(to, offset, len)?;
+                long_or_periodic_match::<VECTORS>(from, to, offset, len)?;
             } else {
-                let from = self.checked_source::<EXTERNAL>(to, offset, len)?;
+                (from, end) = self.checked_match::<EXTERNAL>(to, offset, len)?;
                 if HALVES && offset == 8 && len <= 8 {
                     copy::<4>(from, to);
                     copy::<4>(from.add(len - 4), to.add(len - 4));
@@ -106,23 +100,28 @@ impl Lane {
                     long_or_periodic_match::<VECTORS>(from, to, offset, len)?;
                 }
             }
-            (self.at, self.to) = (next, to.add(len));
+            (self.at, self.to) = (next, end);
             Some(opaque(next_token))
         }
     }
 
+    /// Where the offset after these literals ends, and where their copy does, if both have their margins.
     #[inline(always)]
-    fn check_literals(&self, start: *const u8, len: usize) -> Option<()> {
-        (!is_past(start, len, self.last_fields.addr()) && !is_past(self.to, len, self.last_match.addr())).then_some(())
+    fn after_literals(&self, start: *const u8, len: usize) -> Option<(*const u8, *mut u8)> {
+        let next = end_within(start.wrapping_add(2), len, self.last_fields.addr() + 2)?;
+        Some((next, end_within(self.to, len, self.last_match.addr())?))
     }
 
-    /// The source of the match for `to`, if both ends have room for it and what its copy overshoots.
+    /// The source and the end of the match for `to`, if both have room for what its copy overshoots.
     #[inline(always)]
-    fn checked_source<const EXTERNAL: bool>(&self, to: *mut u8, offset: usize, len: usize) -> Option<*const u8> {
-        if is_past(to, len, self.last_match.addr() + (LAST_MATCH_MARGIN - LAST_LITERALS)) {
-            return None;
-        }
-        self.match_source::<EXTERNAL>(to, offset, len + MATCH_OVERSHOOT)
+    fn checked_match<const EXTERNAL: bool>(
+        &self,
+        to: *mut u8,
+        offset: usize,
+        len: usize,
+    ) -> Option<(*const u8, *mut u8)> {
+        let end = end_within(to, len, self.last_match.addr() + (LAST_MATCH_MARGIN - LAST_LITERALS))?;
+        Some((self.match_source::<EXTERNAL>(to, offset, len + MATCH_OVERSHOOT)?, end))
     }
 }
 
