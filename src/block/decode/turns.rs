@@ -72,7 +72,7 @@ impl Cursor<'_> {
             // Both obstacles only recede, so the limit holds for the whole turn.
             let outcome = match () {
                 _ if self.starts_with_many_literals() => None,
-                _ if self.extent == Extent::Unsized => self.run_tight(self.scratch_end()),
+                _ if self.extent == Extent::Unsized || self.has_little_left() => self.run_tight(self.scratch_end()),
                 _ => with_isa!(|isa| isa.compile(
                     #[inline(always)]
                     || match self.external.is_empty() && isa.is_primary() {
@@ -97,6 +97,12 @@ impl Cursor<'_> {
         self.extent == Extent::Unsized
             || unread < if self.external.is_empty() { WIDE_FROM } else { WIDE_FROM_WITH_DICTIONARY }
             || (unread < WORTH_A_SURVEY && self.room() < unread + LITTLE_SAVED)
+    }
+
+    /// Too little for the wide step, or for the long matches that need vectors.
+    #[inline(always)]
+    fn has_little_left(&self) -> bool {
+        self.unread() < WIDE_FROM_WITH_DICTIONARY && self.room() < 2 * WIDE_FROM
     }
 
     /// More than a lane takes. More of that kind may follow, so its setup is spared.
