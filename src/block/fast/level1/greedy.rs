@@ -100,7 +100,7 @@ impl Search<'_, Level1> {
     /// Searches and writes up to `until`, or to a hit that needs more care, which it returns. `safe_end` is not past `until`.
     #[inline(always)]
     unsafe fn ordinary<R: Reach, const LONG: bool>(&mut self, until: usize, safe_end: usize) -> Option<Hit> {
-        if LONG {
+        if R::IS_LONG || R::IS_SPLIT {
             // As a constant it needs no register.
             debug_assert!(self.level.bits() == Level1::BITS);
             self.level.shift = u64::BITS - Level1::BITS;

@@ -105,7 +105,7 @@ impl Search<'_, Level1> {
             let mut lookup = self.look_up::<R>(self.at, self.key(self.at));
             loop {
                 // With a history hits are many. Looking ahead then pays, unless it takes two tables.
-                for _ in 0..if R::HAS_HISTORY { 2 } else { 4 } {
+                for _ in 0..if R::HAS_HISTORY { 2 } else { 3 } {
                     if let Some(candidate) = self.probe::<R>(&mut lookup, R::MAY_BE_TOO_FAR) {
                         return Some(candidate);
                     }
