@@ -183,6 +183,29 @@ fn a_first_block_does_not_depend_on_those_before_the_reset() {
     });
 }
 
+/// A page of long runs gets tagged entries, and any other plain ones. Its stream may go on.
+#[test]
+fn pages_of_either_kind_follow_each_other_as_on_a_new_state() {
+    let (text, mut rng) = (sample(Kind::Words, 12_000), fastrand::Rng::with_seed(1));
+    let mut sparse = vec![0; 12_000];
+    (0..30).for_each(|_| sparse[rng.usize(..12_000)] = rng.u8(..));
+    each_build(|api| {
+        let (mut used, mut rng) = (State::new(), rng.clone());
+        for round in 0..600 {
+            let content = &[&text, &sparse, &sparse][rng.usize(..3)][rng.usize(..3000)..];
+            let (page, rest) = content.split_at([2305, 3000, 4096, 4097][rng.usize(..4)]);
+            let mut new = State::new();
+            api.reset(used.handle(), 1);
+            for (block, history) in [(page, &[][..]), (&rest[..3000], page)].into_iter().take(rng.usize(1..3)) {
+                let [ours, expected] =
+                    [&mut used, &mut new].map(|state| api.compress_next(state.handle(), 1, block, bound(block.len())));
+                assert!(ours == expected, "round {round}");
+                assert!(reference().decode(&ours.unwrap(), block.len(), history).as_deref() == Some(block));
+            }
+        }
+    });
+}
+
 #[test]
 fn attaching_equals_loading_where_the_search_changes_its_way() {
     let joined = sample(Kind::Words, 8500);

@@ -105,7 +105,7 @@ impl Cursor<'_> {
         self.unread() < WIDE_FROM_WITH_DICTIONARY && self.room() < 2 * WIDE_FROM
     }
 
-    /// More than a lane takes. More of that kind may follow, so its setup is spared.
+    /// More than the wide step takes. More of that kind may follow, so its setup is spared.
     #[inline(always)]
     fn starts_with_many_literals(&self) -> bool {
         // SAFETY: the bytes are checked to be in the input. In a valid block, such a token has more after it.

@@ -1,7 +1,7 @@
 //! Short cuts for level 1's short messages, where setup would be most of the time.
 //!
-//! Each writes what the encoder's general path would, and returns the compressed size. Those of a stream serve its
-//! three steady states. Where anything more is needed they give `None`, and change nothing.
+//! They all run the loop in `level1::short`. A stream's first block does so with tagged entries. The others write what the
+//! encoder's general path would, and where anything more is needed they give `None` and change nothing.
 
 use super::encoder::{Encoder, Stage};
 use super::level1::{Key, LONGEST_MESSAGE, Level1};

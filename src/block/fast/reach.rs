@@ -1,7 +1,7 @@
 //! How a table entry becomes a candidate, at each place in a stream.
 //!
 //! [`Anywhere`] is the general way. The others give the same candidates with less work, and each loop is compiled
-//! once for each. So which of them runs changes no result.
+//! once for each. So which of them runs changes no result, but for [`Tagged`], which the block alone decides on.
 
 use core::hint::select_unpredictable;
 
@@ -144,7 +144,7 @@ pub(super) struct Underlaid;
 /// The block is short, starts at position 0, and has the table to itself, as half as many entries of 32 bits.
 ///
 /// With its tag, an entry alone nearly always tells a hit from a miss, so a wrong guess of that branch shows before
-/// the candidate is loaded. This one reach has other candidates, so it takes all such blocks of a stream.
+/// the candidate is loaded. This one reach has other candidates, so a block that suits it always gets it.
 pub(super) struct Tagged;
 
 impl Reach for Opening {

@@ -1,7 +1,8 @@
 //! Level 1: one table, with one position for each hash.
 //!
-//! `greedy` is the loop for any data. After each stretch of it, what the stretch came to may show a column of
-//! numbers: one of few values, for which that loop starts to guess, or a sorted one, which `stride` takes.
+//! `greedy` is the loop for any data, and `short` the same with less setup. Both find their matches by `probe`.
+//! After each stretch of a long block, what it came to may show a column of numbers: one of few values, for which
+//! `greedy` starts to guess, or a sorted one, which `stride` takes.
 
 mod greedy;
 mod key;

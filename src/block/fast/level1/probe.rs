@@ -136,8 +136,8 @@ impl Search<'_, Level1> {
 
     /// Moves on if the hit is not to be taken, and says whether it did.
     ///
-    /// A match of under 8 bytes after some hundred literals saves next to nothing. Hexadecimal text has those by chance, so one
-    /// only shortens the steps, and it takes several to end the skipping.
+    /// A match of under 8 bytes after some hundred literals saves next to nothing. Hexadecimal text has those by
+    /// chance, so one only shortens the steps, and it takes several to end the skipping.
     #[inline(always)]
     pub(super) fn passes_over<R: Reach>(&mut self, hit: Hit) -> bool {
         let Pace { first_misses, misses, ignores_chance, .. } = self.level.pace;
