@@ -48,7 +48,7 @@ pub(crate) fn keep_apart() {
     core::hint::black_box(());
 }
 
-/// Starts the loop after this call near the start of a cache line. One line more can cost a short loop 10%.
+/// Starts the loop after this call near the start of a cache line. One line more can cost a short loop 10 to 20%.
 #[inline(always)]
 pub(crate) fn align_loop() {
     #[cfg(target_arch = "x86_64")]

@@ -10,7 +10,7 @@ use super::reach::{Holds, Slots};
 use super::search::{Level, Search};
 use crate::block::format::{LAST_MATCH_MARGIN, WINDOW};
 use crate::block::writer::{Overflow, Writer};
-use crate::raw::{Input, Output, Window, opaque};
+use crate::raw::{Input, Output, Window, align_loop, opaque};
 
 /// What [`Table::contents`] says. Any other value says nothing. Some programs reset memory that was never
 /// initialised, which is wrong but in liblz4 mostly works, so these are unlikely values. The size in bits is added to the first two.
@@ -107,6 +107,7 @@ impl<L: Level> Table<L> {
         let view = Window::without_history(bytes).view(WINDOW + usize::from(self.position), 0);
         let (slots, level) = (self.slots(), L::new(L::BITS, self.key, 1));
         let stop = view.end() + 1 - LAST_MATCH_MARGIN;
+        align_loop();
         for piece in (view.start()..stop).step_by(PIECE) {
             let mut at = piece;
             while at < stop.min(piece + PIECE) {

@@ -4,7 +4,7 @@ use super::Level1;
 use crate::block::fast::reach::{Reach, Slot};
 use crate::block::fast::search::Search;
 use crate::block::format::MIN_MATCH;
-use crate::raw::{opaque, rarely};
+use crate::raw::{align_loop, opaque, rarely};
 
 /// After this many misses, as a power of two, the step between probes grows by one.
 const SKIP_SHIFT: u32 = 6;
@@ -118,6 +118,7 @@ impl Search<'_, Level1> {
     /// Probes positions further and further apart.
     #[inline(always)]
     pub(super) unsafe fn skip<R: Reach>(&mut self, mut misses: usize, until: usize) -> Option<R::Candidate> {
+        align_loop();
         loop {
             let step = misses >> SKIP_SHIFT;
             misses += 1;
