@@ -92,9 +92,9 @@ impl Tally {
     fn best_shape(self) -> Shape {
         let gain = |count: usize, cost: usize| (100 * count).saturating_sub(cost * self.sequences);
         let gains = [
-            (Shape::LongLiterals, gain(self.long_literals, 10)),
-            (Shape::LongMatches, gain(self.medium_matches + self.long_matches, 9)),
-            (Shape::MediumMatches, gain(self.medium_matches, 7)),
+            (Shape::LongLiterals, gain(self.long_literals, 16)),
+            (Shape::LongMatches, gain(self.medium_matches + self.long_matches, 14)),
+            (Shape::MediumMatches, gain(self.medium_matches, 13)),
             (Shape::Short, 0),
         ];
         gains.into_iter().max_by_key(|&(_, gain)| gain).map_or(Shape::Short, |(shape, _)| shape)
