@@ -19,9 +19,10 @@ pub(crate) trait Isa: Copy {
     /// CPUs, and those would be mostly weight.
     const IS_PRIMARY: bool = true;
 
+    /// Without vectors code is longer, and a special version that gains only a little is left out.
     #[inline(always)]
-    fn is_primary(self) -> bool {
-        Self::IS_PRIMARY
+    fn is_vector(self) -> bool {
+        Self::HAS_SHUFFLE
     }
 
     /// Runs `work` as a function of its own, compiled with this set's instructions.

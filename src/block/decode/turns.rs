@@ -75,7 +75,7 @@ impl Cursor<'_> {
                 _ if self.extent == Extent::Unsized || self.has_little_left() => self.run_tight(self.scratch_end()),
                 _ => with_isa!(|isa| isa.compile(
                     #[inline(always)]
-                    || match self.external.is_empty() && isa.is_primary() {
+                    || match self.external.is_empty() && isa.is_vector() {
                         true => self.take_turns::<_, false>(isa, &mut plan),
                         false => self.take_turns::<_, true>(isa, &mut plan),
                     }
