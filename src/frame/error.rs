@@ -64,18 +64,23 @@ pub(super) fn other_format(magic: u32) -> Option<&'static str> {
     })
 }
 
+/// With `write!`, a string would bring in 2 KB of code that pads it.
+fn write_format(f: &mut fmt::Formatter, lead: &str, name: &str) -> fmt::Result {
+    [lead, "in ", name, " format"].into_iter().try_for_each(|part| f.write_str(part))
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match *self {
             Self::UnknownMagic(magic) => {
                 return match other_format(magic) {
-                    Some(name) => write!(f, "not an LZ4 frame: it is in {name} format"),
+                    Some(name) => write_format(f, "not an LZ4 frame: it is ", name),
                     None => write!(f, "not LZ4 data: unknown magic number {magic:#010X}"),
                 };
             }
             Self::TrailingBytes(magic) => {
                 f.write_str("trailing bytes after the last frame")?;
-                return other_format(magic).map_or(Ok(()), |name| write!(f, ", in {name} format"));
+                return other_format(magic).map_or(Ok(()), |name| write_format(f, ", ", name));
             }
             Self::Version(version) => return write!(f, "unsupported frame version {version}"),
             Self::ReservedFlag(byte) => {

@@ -347,7 +347,7 @@ impl View<'_> {
     }
 
     /// The 16 bytes on either side of the seam, with zeros for those that the view lacks.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn around_seam(&self) -> [u8; 32] {
         let (before, after) = ((self.seam - self.oldest).min(16), (self.end - self.seam).min(16));
         let mut bytes = [0; 32];

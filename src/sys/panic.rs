@@ -19,7 +19,15 @@ impl Write for StandardError {
 
 #[panic_handler]
 fn on_panic(info: &PanicInfo) -> ! {
-    let _ = writeln!(StandardError, "liblz4-rs: internal error: {info}");
+    let _ = StandardError.write_str("liblz4-rs: internal error at ");
+    if let Some(place) = info.location() {
+        let _ = StandardError.write_str(place.file());
+        let _ = writeln!(StandardError, ":{}", place.line());
+    }
+    // The messages and their formatting would be a fiftieth of the library.
+    if cfg!(debug_assertions) {
+        let _ = writeln!(StandardError, "{}", info.message());
+    }
     // SAFETY: `abort` has no preconditions.
     unsafe { libc::abort() }
 }

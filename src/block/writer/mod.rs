@@ -162,7 +162,7 @@ impl Writer {
         }
         let len = rest.min(most_that_fit);
         // SAFETY: the literals are in the view, and fit with their token and extension.
-        self.cursor = unsafe { token_and_literals(self.cursor, view.bytes(self.anchor, len), len, 0) };
+        self.cursor = unsafe { last_literals(self.cursor, view.bytes(self.anchor, len), len) };
         self.anchor += len;
         true
     }
@@ -193,6 +193,12 @@ unsafe fn exact_sequence(
         store(cursor, (offset as u16).to_le_bytes());
         (extension(cursor.add(2), extra), MIN_MATCH + extra)
     }
+}
+
+#[inline(never)]
+unsafe fn last_literals(cursor: *mut u8, literals: *const u8, len: usize) -> *mut u8 {
+    // SAFETY: the caller has checked the room.
+    unsafe { token_and_literals(cursor, literals, len, 0) }
 }
 
 #[inline(always)]

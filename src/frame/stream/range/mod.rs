@@ -56,6 +56,7 @@ impl<'a, S: Source<'a>> RangeReader<'a, S> {
     }
 
     /// Opens the file, unless it is open.
+    #[inline(never)]
     pub(crate) fn content_len(&mut self) -> Result<u64, Failure> {
         loop {
             self.state = match &mut self.state {
