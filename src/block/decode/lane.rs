@@ -45,11 +45,12 @@ impl Lane {
             return ((to.addr() as i64).wrapping_sub(offset as i64) >= self.floor.addr() as i64).then_some(inside);
         }
         let after_floor = inside.addr().wrapping_sub(self.floor.addr()) as isize;
+        // With a dictionary, matches go to either side at random.
+        let origin = opaque_address(select_unpredictable(after_floor < 0, self.external_end, self.floor));
         if after_floor < -(self.external_len as isize) || after_floor as usize > reads.wrapping_neg() {
             return None;
         }
-        // With a dictionary, matches go to either side at random.
-        Some(select_unpredictable(after_floor < 0, self.external_end.wrapping_offset(after_floor), inside))
+        Some(origin.wrapping_offset(after_floor))
     }
 }
 
