@@ -180,6 +180,42 @@ fn long_steps_cost_no_more_size_than_in_the_reference() {
     }
 }
 
+/// Each phrase is met up to a step late, after only a few literals.
+#[test]
+fn a_short_step_extends_a_match_as_far_as_the_reference_does() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let phrases = sample(Kind::Noise, 30 * 20);
+    let content: Vec<u8> =
+        (0..20_000).flat_map(|_| [&[rng.u8(..); 3], &phrases[30 * rng.usize(..20)..][..30]].concat()).collect();
+    for (level, len) in [-3, -6].into_iter().flat_map(|level| [(level, 1000), (level, 4096)]) {
+        let size = |api: &Api| content.chunks(len).map(|block| api.compress(level, block).len()).sum::<usize>();
+        let (ours, theirs) = (size(release()), size(reference()));
+        assert!(ours * 1000 <= theirs * 1002, "level {level}, {len} bytes each: {ours} against {theirs}");
+    }
+}
+
+/// A longer block would lose the oldest bytes from its window, and so gets a copy of the table.
+#[test]
+fn the_fast_levels_find_all_but_the_first_kibibyte_of_a_full_dictionary() {
+    let (phrase, words) = (sample(Kind::Noise, 600), sample(Kind::Words, 5000));
+    let mut dictionary = vec![0; 1 << 16];
+    dictionary[1100..][..phrase.len()].copy_from_slice(&phrase);
+    each_build(|api| {
+        let (mut attached, mut shared, mut loaded) = (State::new(), State::new(), State::new());
+        for (level, len) in [1, -1, 2].into_iter().flat_map(|level| [700, 1024, 1025, 4096].map(|len| (level, len))) {
+            let content = [&phrase, &[0; 50][..], &words].concat();
+            api.load_dictionary(shared.handle(), level, &dictionary);
+            api.load_dictionary(loaded.handle(), level, &dictionary);
+            api.attach(attached.handle(), level, shared.handle());
+            let [ours, expected] = [&mut attached, &mut loaded]
+                .map(|state| api.compress_next(state.handle(), level, &content[..len], bound(len)).unwrap());
+            assert!(ours == expected, "level {level}, {len} bytes");
+            assert!(reference().decode(&ours, len, &dictionary).unwrap() == content[..len]);
+            assert!(ours.len() + 500 < api.compress(level, &content[..len]).len(), "level {level}, {len} bytes");
+        }
+    });
+}
+
 #[test]
 fn small_blocks_are_about_as_small_as_the_references() {
     for (level, len) in [1, 3, 9, 12].into_iter().flat_map(|level| [300, 4096, 16_384, 16_385].map(|len| (level, len)))
@@ -389,10 +425,10 @@ fn a_block_that_may_be_cut_is_searched_like_a_whole_one() {
     let (api, mut state) = (release(), State::new());
     for (kind, len) in [Kind::Words, Kind::Integers, Kind::Flags]
         .into_iter()
-        .flat_map(|kind| [700, 30_000, 200_000].map(|len| (kind, len)))
+        .flat_map(|kind| [700, 4096, 30_000, 200_000].map(|len| (kind, len)))
     {
         let content = sample(kind, len);
-        for acceleration in [1, 8] {
+        for acceleration in [1, 8, 64] {
             let whole = api.compress(2 - acceleration, &content);
             let mut cut = |room: usize| {
                 let (mut block, mut taken) = (vec![0; room], len as i32);

@@ -175,9 +175,10 @@ fn a_first_block_does_not_depend_on_those_before_the_reset() {
         for round in 0..6000 {
             let len = if round % 2000 == 0 { 2400 } else { any_magnitude(&mut rng, 11) };
             let block = &content[rng.usize(..content.len() - len)..][..len];
+            let level = [1, 1, -3, -62][rng.usize(..4)];
             api.reset(used.handle(), 1);
             let [ours, expected] =
-                [&mut used, &mut State::new()].map(|state| api.compress_next(state.handle(), 1, block, bound(len)));
+                [&mut used, &mut State::new()].map(|state| api.compress_next(state.handle(), level, block, bound(len)));
             assert!(ours.is_some() && ours == expected, "round {round}");
         }
     });
@@ -201,6 +202,33 @@ fn pages_of_either_kind_follow_each_other_as_on_a_new_state() {
                     [&mut used, &mut new].map(|state| api.compress_next(state.handle(), 1, block, bound(block.len())));
                 assert!(ours == expected, "round {round}");
                 assert!(reference().decode(&ours.unwrap(), block.len(), history).as_deref() == Some(block));
+            }
+        }
+    });
+}
+
+/// An output with room for the bound takes a short cut, and any other the general way.
+#[test]
+fn messages_are_the_same_at_any_capacity_and_pace() {
+    let content = [Kind::Words, Kind::Records, Kind::Integers].map(|kind| sample(kind, 60_000)).concat();
+    let (dictionary, mut shared) = (sample(Kind::Words, 9000), State::new());
+    each_build(|api| {
+        api.load_dictionary(shared.handle(), 1, &dictionary);
+        for (level, restarts) in [1, -1, -6, -62].into_iter().flat_map(|level| [(level, false), (level, true)]) {
+            let (mut roomy, mut tight, mut rest) = (State::new(), State::new(), &content[..]);
+            let mut rng = fastrand::Rng::with_seed(1);
+            while let Some((message, later)) = rest.split_at_checked(any_magnitude(&mut rng, 11)) {
+                let attaches = rng.bool();
+                for state in [&mut roomy, &mut tight].into_iter().filter(|_| restarts) {
+                    match attaches {
+                        true => api.attach(state.handle(), level, shared.handle()),
+                        false => api.reset(state.handle(), level),
+                    }
+                }
+                let expected = api.compress_next(roomy.handle(), level, message, bound(message.len())).unwrap();
+                let ours = api.compress_next(tight.handle(), level, message, expected.len());
+                assert!(ours == Some(expected), "level {level}, {} bytes before the end", rest.len());
+                rest = later;
             }
         }
     });

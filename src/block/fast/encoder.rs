@@ -10,6 +10,7 @@
 
 use core::mem::{MaybeUninit, replace};
 
+use super::LONGEST_MESSAGE;
 use super::search::{Level, Search};
 use super::table::Table;
 use crate::block::format::WINDOW;
@@ -19,8 +20,8 @@ use crate::raw::{Input, Output, Window};
 const MIN_BITS: u32 = 9;
 /// The longest block for which reading through to a dictionary's entries is faster than copying them.
 const LONGEST_UNDERLAID: usize = 4 << 10;
-/// How much of a dictionary is entered. Such a block reaches all of that, and older entries would mostly be displaced.
-const DICTIONARY_SPAN: usize = WINDOW - 1 - LONGEST_UNDERLAID;
+/// How much of a dictionary is entered. A block reads through only if it reaches all of that, as a message is to.
+const DICTIONARY_SPAN: usize = WINDOW - 1 - LONGEST_MESSAGE;
 
 /// How hard to try, and what to do when the output is full.
 #[derive(Clone, Copy)]
@@ -37,11 +38,30 @@ impl Settings {
         self.acceleration <= 1 && self.overflow == Overflow::Fail
     }
 
+    /// How many of a lone block's positions its table is to allow for. An acceleration enters fewer, the more so in
+    /// text. In a column one match follows another at any pace.
+    #[inline(always)]
+    pub(super) fn entries_for(self, block: Input) -> usize {
+        let thinning = match self.acceleration {
+            32.. if starts_as_text(block) => self.acceleration.min(64) / 2,
+            _ => self.acceleration.clamp(1, 8),
+        };
+        block.len() >> thinning.ilog2()
+    }
+
     /// As [`Self::is_plain`], or else with so much room that a long part of the block gets in, if not all of it.
     #[inline(always)]
     pub(super) fn is_nearly_plain(self, len: usize, room: usize) -> bool {
         self.acceleration <= 1 && (self.overflow == Overflow::Fail || room >= WINDOW.min(len / 8))
     }
+}
+
+#[inline(always)]
+fn starts_as_text(block: Input) -> bool {
+    let view = Window::without_history(block).view(0, 0);
+    // SAFETY: only so long a block is read.
+    let bytes = |at: usize| unsafe { view.load64::<false>(at) }.to_le_bytes();
+    block.len() >= 16 && [bytes(0), bytes(8)].as_flattened().iter().all(|byte| (b'\t'..=b'~').contains(byte))
 }
 
 /// How many of a dictionary's positions get into the table.
@@ -110,8 +130,7 @@ impl<L: Level> Encoder<L> {
     pub(super) fn lone_block(&mut self, block: Input, output: &mut Output, settings: Settings) -> Option<usize> {
         self.reset();
         let window = settings.overflow.reachable(Window::without_history(block), output)?;
-        // An acceleration enters fewer positions.
-        let bits = Self::bits_for(window.block().len() >> settings.acceleration.clamp(1, 8).ilog2());
+        let bits = Self::bits_for(settings.entries_for(window.block()));
         let (mut key, start) = (L::key_for_lone_block(block, settings, output.room()), output.len());
         loop {
             self.table.start(bits, key, window.block().len());

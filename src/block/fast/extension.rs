@@ -28,7 +28,19 @@ impl<L: Level> Search<'_, L> {
         unsafe { self.view.equal_far_before(BASELINE, from, at, self.longest_extension(from, at)) }
     }
 
-    /// Without a loop, if one word shows it.
+    /// Without a loop, if a word or a vector shows it.
+    #[inline(always)]
+    pub(super) unsafe fn quick_extension<R: Reach>(&self, from: usize, at: usize) -> Option<usize> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            match at - self.writer.anchor > self.level.few_literals() {
+                true => self.extension_in_vector::<R>(from, at),
+                false => self.extension_in_word::<R>(from, at),
+            }
+        }
+    }
+
+    /// The same by a word alone. With an acceleration, the literals are few.
     #[inline(always)]
     pub(super) unsafe fn extension_in_word<R: Reach>(&self, from: usize, at: usize) -> Option<usize> {
         let (there, literal_len) = (self.before::<R>(from, at, 8)?, at - self.writer.anchor);
@@ -45,7 +57,7 @@ impl<L: Level> Search<'_, L> {
 
     /// The same after more than a few literals, if 32 bytes show it.
     #[inline(always)]
-    pub(super) unsafe fn extension_in_vector<R: Reach>(&self, from: usize, at: usize) -> Option<usize> {
+    unsafe fn extension_in_vector<R: Reach>(&self, from: usize, at: usize) -> Option<usize> {
         let there = self.before::<R>(from, at, 32)?;
         // SAFETY: both have so many bytes before them.
         let len = unsafe { BASELINE.equal_back_32(there.add(32), self.view.bytes(at - 32, 32).add(32)) };
@@ -63,7 +75,7 @@ impl<L: Level> Search<'_, L> {
         within!(R, view.unbroken(from - len, len))
     }
 
-    /// Where it is seldom any, and all of a few literals have been probed. If the history is in two parts, `R` allows for that.
+    /// Where it is seldom any, or the block is short. If the history is in two parts, `R` allows for that.
     #[inline(always)]
     pub(super) unsafe fn extension_by_bytes<R: Reach>(&self, from: usize, at: usize) -> usize {
         let (view, mut len) = (&self.view, 0);
@@ -72,7 +84,7 @@ impl<L: Level> Search<'_, L> {
             while at - len > self.writer.anchor
                 && from - len > view.oldest()
                 && within!(R, view.load8(from - len - 1)) == view.load8::<false>(at - len - 1)
-                && (len < SHORT_EXTENSION || at - self.writer.anchor > FEW_LITERALS)
+                && (len < SHORT_EXTENSION || at - self.writer.anchor > self.level.few_literals())
             {
                 len = opaque(len + 1);
             }

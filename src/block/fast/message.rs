@@ -3,8 +3,9 @@
 //! They all run the loop in `level1::short`. A stream's first block does so with tagged entries. The others write what the
 //! encoder's general path would, and where anything more is needed they give `None` and change nothing.
 
-use super::encoder::{Encoder, Stage};
-use super::level1::{Key, LONGEST_MESSAGE, Level1};
+use super::LONGEST_MESSAGE;
+use super::encoder::{Encoder, Settings, Stage};
+use super::level1::{Key, Level1};
 use super::reach::{Cleared, Opening, Reach, Settled, Underlaid};
 use super::search::Level;
 use super::table::Table;
@@ -32,12 +33,17 @@ pub(super) fn suits_tags(block: Input) -> bool {
 pub(crate) struct Message<'a, 'b> {
     block: Input<'a>,
     output: Output<'b>,
+    acceleration: i32,
 }
 
 impl<'a, 'b> Message<'a, 'b> {
     #[inline(always)]
-    pub(crate) fn new(block: Input<'a>, output: Output<'b>) -> Option<Self> {
-        (block.len() <= LONGEST_MESSAGE && output.room() >= bound(block.len())).then_some(Self { block, output })
+    pub(crate) fn new(block: Input<'a>, output: Output<'b>, acceleration: i32) -> Option<Self> {
+        (block.len() <= LONGEST_MESSAGE && output.room() >= bound(block.len())).then_some(Self {
+            block,
+            output,
+            acceleration,
+        })
     }
 
     #[inline(always)]
@@ -54,7 +60,7 @@ impl<'a, 'b> Message<'a, 'b> {
         window: Window,
         underlay: Option<&Table<Level1>>,
     ) -> usize {
-        let level = Level1::new(Level1::BITS, Key::default(), 1);
+        let level = Level1::new(Level1::BITS, Key::default(), self.acceleration);
         // SAFETY: the caller's promise, and a message proves the room.
         unsafe {
             let mut search = table.search_unchecked(level, window, underlay, (&mut self.output, Overflow::Fail));
@@ -71,24 +77,29 @@ impl Encoder<Level1> {
     #[inline(always)]
     pub(crate) fn first_message(&mut self, mut message: Message) -> usize {
         // SAFETY: a message proves the room.
-        unsafe { self.tagged::<true>(message.block, &mut message.output) };
+        unsafe { self.tagged::<true>(message.block, &mut message.output, message.acceleration) };
         message.output.len()
     }
 
     /// The same for a short block and any output. Returns its length if it fits.
     #[inline(never)]
-    pub(super) fn short_first_block(&mut self, block: Input, output: &mut Output) -> Option<usize> {
+    pub(super) fn short_first_block(&mut self, block: Input, output: &mut Output, acceleration: i32) -> Option<usize> {
         // SAFETY: it assumes no room.
-        unsafe { self.tagged::<false>(block, output) }
+        unsafe { self.tagged::<false>(block, output, acceleration) }
     }
 
     /// # Safety
     /// If `ROOMY`, the output has room for the block's bound.
     #[inline(always)]
-    unsafe fn tagged<const ROOMY: bool>(&mut self, block: Input, output: &mut Output) -> Option<usize> {
+    unsafe fn tagged<const ROOMY: bool>(
+        &mut self,
+        block: Input,
+        output: &mut Output,
+        acceleration: i32,
+    ) -> Option<usize> {
         assert!(block.len() <= PAGE);
         self.stage = Stage::Unentered;
-        let mut search = self.table.search_tagged(Self::bits_for(block.len()), block, output);
+        let mut search = self.table.search_tagged(Self::bits_for(block.len()), acceleration, block, output);
         // SAFETY: the search is begun for this reach and this output, and the caller vouches for the room.
         unsafe {
             let outcome = search.tagged_block::<ROOMY>();
@@ -138,18 +149,18 @@ impl Encoder<Level1> {
 impl Table<Level1> {
     /// Compresses a short block without history into any output, and returns its length if it fits.
     #[inline(never)]
-    pub(super) fn only_message(&mut self, block: Input, output: &mut Output) -> Option<usize> {
+    pub(super) fn only_message(&mut self, block: Input, output: &mut Output, settings: Settings) -> Option<usize> {
         assert!(block.len() <= LONGEST_MESSAGE);
-        let bits = Encoder::<Level1>::bits_for(block.len());
+        let bits = Encoder::<Level1>::bits_for(settings.entries_for(block));
         let is_stale = self.stays_ordered(bits, block.len());
-        let (level, window) = (Level1::new(bits, Key::Four, 1), Window::without_history(block));
+        let (level, window) = (Level1::new(bits, Key::Four, settings.acceleration), Window::without_history(block));
         self.start(bits, Key::Four, block.len());
         // SAFETY: the table is started for the block, and has stale entries only where the reach allows for them.
         // The writer is made for this output.
         unsafe {
             let mut search = self.search_unchecked(level, window, None, (output, Overflow::Fail));
             let outcome = match is_stale {
-                true => search.apart(|search| search.opening_block()),
+                true => search.apart(|search| search.whole_block::<Opening>()),
                 false => search.short_block::<Cleared, false>(),
             };
             search.writer.end_block(&search.view, outcome).then(|| search.writer.commit(&search.view, output))

@@ -14,11 +14,15 @@ mod table;
 
 use core::mem::MaybeUninit;
 
+use super::writer::Overflow;
 use crate::raw::{Input, Output, Window};
 pub(crate) use encoder::{Indexing, Settings};
-use level1::{LONGEST_MESSAGE, Level1};
+use level1::Level1;
 pub(crate) use message::Message;
 use message::suits_tags;
+
+/// In a block of up to this length, setup is much of the time.
+const LONGEST_MESSAGE: usize = 1 << 10;
 
 pub(crate) type Encoder = encoder::Encoder<Level1>;
 pub(super) type Level2 = encoder::Encoder<level2::Level2>;
@@ -27,15 +31,15 @@ impl Encoder {
     /// As [`compress`], in this encoder's memory. Leaves it reset.
     #[inline(always)]
     pub(crate) fn compress_alone(&mut self, block: Input, output: &mut Output, settings: Settings) -> Option<usize> {
-        if block.len() > LONGEST_MESSAGE || !settings.is_plain() {
+        if block.len() > LONGEST_MESSAGE || settings.overflow == Overflow::Cut {
             return self.lone_block(block, output, settings);
         }
         self.reset();
-        self.table.only_message(block, output)
+        self.table.only_message(block, output, settings)
     }
 
     /// As [`Self::compress`], with level 1's own loop for a short first block.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn compress_next(
         &mut self,
         window: Window,
@@ -43,10 +47,10 @@ impl Encoder {
         settings: Settings,
         dictionary: Option<&Self>,
     ) -> Option<usize> {
-        if window.has_history() || !settings.is_plain() || !suits_tags(window.block()) {
+        if window.has_history() || settings.overflow == Overflow::Cut || !suits_tags(window.block()) {
             return self.compress(window, output, settings, dictionary);
         }
-        self.short_first_block(window.block(), output)
+        self.short_first_block(window.block(), output, settings.acceleration)
     }
 }
 

@@ -229,7 +229,7 @@ impl Reach for Anywhere {
 }
 
 impl Reach for Underlaid {
-    /// Its position and its address. None crosses the seam.
+    /// Its position, and the origin of its part of the view. None crosses the seam.
     type Candidate = (usize, *const u8);
     const IS_SPLIT: bool = true;
     const IS_LONG: bool = false;
@@ -239,11 +239,10 @@ impl Reach for Underlaid {
         // SAFETY: the caller's promise, and the underlay is as large.
         let (own, theirs) = unsafe { (slots.get(slot.index), usize::from(*slots.underlay.add(slot.index))) };
         let is_older = own < view.seam() - WINDOW;
-        let [joined, external] = [(view.seam(), WINDOW), (view.oldest(), slots.underlay_origin)]
-            .map(|(part, origin)| view.origin_of(part).wrapping_add(origin));
+        let [joined, external] = [view.seam(), view.oldest()].map(|part| view.origin_of(part));
         (
             select_unpredictable(is_older, slots.underlay_origin + theirs, WINDOW + own),
-            select_unpredictable(is_older, external.wrapping_add(theirs), joined.wrapping_add(own)),
+            select_unpredictable(is_older, external, joined),
         )
     }
 
@@ -253,9 +252,9 @@ impl Reach for Underlaid {
     }
 
     #[inline(always)]
-    fn address(_: &Slots, view: &View, (from, bytes): Self::Candidate, _: usize) -> *const u8 {
-        debug_assert!(view.unbroken::<true>(from, LAST_MATCH_MARGIN) == Some(bytes));
-        bytes
+    fn address(_: &Slots, view: &View, (from, origin): Self::Candidate, _: usize) -> *const u8 {
+        debug_assert!(view.unbroken::<true>(from, LAST_MATCH_MARGIN) == Some(origin.wrapping_add(from)));
+        origin.wrapping_add(from)
     }
 }
 

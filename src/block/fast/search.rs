@@ -9,7 +9,7 @@ use super::reach::{Anywhere, Cleared, Holds, Opening, Reach, Settled, Slots, Und
 use crate::block::format::{LAST_LITERALS, LAST_MATCH_MARGIN, Match, WINDOW};
 use crate::block::writer::{Full, Writer};
 use crate::raw::word::load64;
-use crate::raw::{Input, Isa, View, Window, rarely};
+use crate::raw::{Input, Isa, View, Window, rarely, with_isa};
 
 /// Where the output is to be cut, the search goes on at least so far for a match that reaches back in time.
 const LEAST_RESCUE: usize = 1024;
@@ -129,7 +129,9 @@ impl<'a, L: Level> Search<'a, L> {
                     Holds::Positions | Holds::PositionsInView if is_opening => {
                         L::run::<Opening>(self, until.min(LAST_OPENING), pause)
                     }
-                    _ if self.at < settled => self.run_anywhere(until.min(settled), pause),
+                    _ if self.at < settled => {
+                        self.with_bridge(|search| L::run::<Anywhere>(search, until.min(settled), pause))
+                    }
                     _ => L::run::<Settled>(self, until, pause),
                 }?;
             }
@@ -162,9 +164,11 @@ impl<'a, L: Level> Search<'a, L> {
             let oldest = self.view.oldest() as u16;
             for range in L::used(L::BITS) {
                 // SAFETY: the entries of the level's size are initialised.
-                for entry in unsafe { slice::from_raw_parts_mut(self.slots.entries.add(range.start), range.len()) } {
-                    *entry = oldest.max(*entry);
-                }
+                let entries = unsafe { slice::from_raw_parts_mut(self.slots.entries.add(range.start), range.len()) };
+                with_isa!(|isa| isa.compile(
+                    #[inline(always)]
+                    || entries.iter_mut().for_each(|entry| *entry = oldest.max(*entry))
+                ));
             }
             self.holds = Holds::PositionsInView;
         }
@@ -172,11 +176,10 @@ impl<'a, L: Level> Search<'a, L> {
 
     /// A candidate that crosses the seam is read from a copy, since a call in the loop would cost it its registers.
     #[inline(always)]
-    unsafe fn run_anywhere(&mut self, until: usize, pause: usize) -> Result<(), Full> {
+    pub(super) fn with_bridge<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let bridge = self.view.around_seam();
         self.slots.bridge = bridge.as_ptr().wrapping_add(bridge.len() / 2).wrapping_sub(self.view.seam());
-        // SAFETY: the caller's promise, and the bridge outlives the loop.
-        unsafe { L::run::<Anywhere>(self, until, pause) }
+        work(self)
     }
 
     /// The 8 bytes that lie `skipped` into a candidate's first 12.

@@ -10,7 +10,7 @@ use super::reach::{Holds, Slots};
 use super::search::{Level, Search};
 use crate::block::format::{LAST_MATCH_MARGIN, WINDOW};
 use crate::block::writer::{Overflow, Writer};
-use crate::raw::{Input, Output, Window, align_loop, opaque};
+use crate::raw::{Input, Output, Window, opaque};
 
 /// What [`Table::contents`] says. Any other value says nothing. Some programs reset memory that was never
 /// initialised, which is wrong but in liblz4 mostly works, so these are unlikely values. The size in bits is added to the first two.
@@ -100,19 +100,24 @@ impl<L: Level> Table<L> {
 
     /// Enters positions of the stream's next bytes, a `step` apart.
     pub(super) fn enter(&mut self, bytes: Input, step: usize) {
-        // The steps start over with each, or else those of 5 would meet the same few columns in each line of 70 or 80 bytes.
-        const PIECE: usize = 159;
+        const GROUP: usize = 16;
         debug_assert!(bytes.len() <= WINDOW, "more would be wasted, and could make a stream quadratic");
         self.make_room(L::BITS, bytes.len());
         let view = Window::without_history(bytes).view(WINDOW + usize::from(self.position), 0);
         let (slots, level) = (self.slots(), L::new(L::BITS, self.key, 1));
-        let stop = view.end() + 1 - LAST_MATCH_MARGIN;
-        align_loop();
-        for piece in (view.start()..stop).step_by(PIECE) {
-            let mut at = piece;
-            while at < stop.min(piece + PIECE) {
-                // SAFETY: the table has the level's size, and the key is in the view.
-                unsafe { level.enter(&slots, &view, at) };
+        let (mut at, stop) = (view.start(), view.end() + 1 - LAST_MATCH_MARGIN);
+        // SAFETY: the table has the level's size, and each key is in the view.
+        unsafe {
+            while at + GROUP * step < stop {
+                for _ in 0..GROUP {
+                    level.enter(&slots, &view, at);
+                    at = opaque(at + step);
+                }
+                // Or else steps of 5 would meet the same few columns in each line of 70 or 80 bytes.
+                at -= usize::from(step > 1);
+            }
+            while at < stop {
+                level.enter(&slots, &view, at);
                 at = opaque(at + step);
             }
         }
@@ -197,7 +202,13 @@ impl<L: Level> Table<L> {
 
     /// Begins the search of a short block for the reach `Tagged`, with the memory of a table of this size. No stream goes on from it.
     #[inline(always)]
-    pub(super) fn search_tagged<'a>(&mut self, bits: u32, block: Input<'a>, output: &mut Output) -> Search<'a, L> {
+    pub(super) fn search_tagged<'a>(
+        &mut self,
+        bits: u32,
+        acceleration: i32,
+        block: Input<'a>,
+        output: &mut Output,
+    ) -> Search<'a, L> {
         if !self.stays(TAGGED, bits, block.len()) {
             self.clear(bits);
             (self.contents, self.position) = (TAGGED + bits, 1);
@@ -205,7 +216,8 @@ impl<L: Level> Table<L> {
         let (view, slots) = (Window::without_history(block).view(0, 0), self.slots());
         let slots = Slots { tagged_origin: self.position.into(), ..slots };
         self.position += block.len() as u16;
-        let (level, writer) = (L::new(bits - 1, L::Key::default(), 1), Writer::new(&view, output, Overflow::Fail));
+        let (level, writer) =
+            (L::new(bits - 1, L::Key::default(), acceleration), Writer::new(&view, output, Overflow::Fail));
         Search::new(level, view, slots, Holds::LowBits, writer)
     }
 

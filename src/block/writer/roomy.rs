@@ -86,36 +86,36 @@ impl Writer {
         }
     }
 
-    /// For any match, without a branch on up to 32 literals. It declines literals with two length bytes. The view has
-    /// 32 bytes at the anchor, and 16 after the literals.
+    /// For any lengths, without a branch on up to 32 literals. More are copied in pieces of 16 or 32. The view has 32 bytes
+    /// at the anchor, and a piece after the literals.
     #[inline(always)]
-    pub(in crate::block) unsafe fn medium_sequence(&mut self, view: &View, found: Match) -> Option<()> {
-        let (literal_len, mut extra) = (found.start - self.anchor, found.len() - MIN_MATCH);
-        if literal_len >= TWICE_EXTENDED {
-            return None;
-        }
-        debug_assert!(self.room() >= (2 + literal_len + 15).max(2 + 32) + extra / 255);
-        let literals = view.bytes(self.anchor, (literal_len + 15).max(32));
+    pub(in crate::block) unsafe fn medium_sequence<const PIECE: usize>(&mut self, view: &View, found: Match) {
+        let (literal_len, extra) = (found.start - self.anchor, found.len() - MIN_MATCH);
+        let copied = (literal_len + PIECE - 1).max(32);
+        debug_assert!(self.room() >= 2 + copied + literal_len / 255 + extra / 255);
+        let literals = view.bytes(self.anchor, copied);
         // SAFETY: the caller's promise.
         unsafe {
-            let cursor = self.token(literal_len, extra);
+            let mut cursor = self.token(literal_len, extra);
+            if literal_len >= TWICE_EXTENDED {
+                rarely();
+                let (last, rest) = full_length_bytes(cursor.sub(1), literal_len);
+                *last = (rest - EXTENDED) as u8;
+                cursor = last.add(1);
+            }
             copy::<32>(literals, cursor);
             let mut done = 32;
             while done < literal_len {
-                rarely();
-                copy::<16>(literals.add(done), cursor.add(done));
-                done = opaque(done + 16);
+                if PIECE < 32 {
+                    rarely();
+                }
+                copy::<PIECE>(literals.add(done), cursor.add(done));
+                done = opaque(done + PIECE);
             }
-            let mut fields = cursor.add(literal_len);
-            store(fields, (found.offset as u16).to_le_bytes());
-            while extra >= TWICE_EXTENDED {
-                rarely();
-                *fields.add(2) = 255;
-                (fields, extra) = (fields.add(1), opaque(extra - 255));
-            }
-            self.last_length_byte(fields.add(2), found, extra);
+            store(cursor.add(literal_len), (found.offset as u16).to_le_bytes());
+            let (last, rest) = full_length_bytes(cursor.add(literal_len + 2), extra);
+            self.last_length_byte(last, found, rest);
         }
-        Some(())
     }
 
     /// Writes the token and the literals' length byte, and returns where the literals go.
@@ -147,4 +147,15 @@ impl Writer {
             (self.cursor, self.anchor) = (at.add(usize::from(extra >= EXTENDED)), found.end);
         }
     }
+}
+
+/// Writes all of a field's length bytes but the last. Returns the place of that, and the length less those.
+#[inline(always)]
+unsafe fn full_length_bytes(mut at: *mut u8, mut len: usize) -> (*mut u8, usize) {
+    while len >= TWICE_EXTENDED {
+        rarely();
+        // SAFETY: the caller vouches for the room.
+        unsafe { (*at, at, len) = (255, at.add(1), opaque(len - 255)) };
+    }
+    (at, len)
 }

@@ -116,12 +116,11 @@ pub(super) unsafe extern "C" fn LZ4_compress_fast_continue(
 ) -> c_int {
     // SAFETY: the caller's contract.
     unsafe {
-        if acceleration <= 1
-            && !src.is_null()
+        if !src.is_null()
             && !dst.is_null()
             && let Some(block) = buffers::input(src, srcSize)
             && let Some(output) = buffers::output(dst, dstCapacity)
-            && let Some(message) = Message::new(block, output)
+            && let Some(message) = Message::new(block, output, acceleration)
             && let Some(stream) = buffers::state(streamPtr)
             && let Some(len) = stream.compress_message(message)
         {

@@ -34,6 +34,7 @@ fn matches_start_at_every_distance_from_the_oldest_byte() {
         }
         if DENSE_STARTS.contains(&(rig.setup.start, rig.history.len())) {
             (0..=40).for_each(|source| compress_copy(rig, source, [603, 12, 1000]));
+            (0..=40).for_each(|source| compress_copy(rig, source, [41, 100, 1000]));
         }
     });
 }
@@ -121,7 +122,7 @@ fn matches_start_at_every_distance_from_the_edge_of_the_window() {
         content.extend(NOISE[source..60].iter().chain(&NOISE[1000..1100]));
         rig.check_with_room(format_args!("{offset} back to {source}, after {} dense bytes", tail.len()), &content);
     };
-    each_rig(&[1, 2, 3], &[STARTS[0], STARTS[4]], [Side::Start; 2], |rig| {
+    each_rig(&[1, -1, 2, 3], &[STARTS[0], STARTS[4]], [Side::Start; 2], |rig| {
         for tail in tails(if rig.setup.level == 1 { 301 } else { 2100 }) {
             for (source, offset) in [0, 1, 7, 20]
                 .into_iter()

@@ -10,7 +10,7 @@ use crate::support::edges::encoder::{Rig, Setup, Start};
 use crate::support::edges::{History, NOISE, OLDEST, Probe, sparse_history};
 use crate::support::guarded::Side;
 
-/// Level 1 as it is, with steps, and with a hasty pace, whose matches extend backwards by vectors.
+/// Level 1 as it is, with steps, and with a hasty pace.
 const FAST_LEVELS: [i32; 3] = [1, -1, -30];
 /// One level for each finder and style of search.
 const HIGH_LEVELS: [i32; 4] = [2, 3, 6, 10];
@@ -75,6 +75,11 @@ fn probes(level: i32) -> Vec<Probe> {
         probes.extend(Probe::all(&lengths(0, &[25, 26, 57, 58, 269, 270]), &[4, 6, 12], &[OLDEST]));
         probes.extend(Probe::all(&[0, 14], &lengths(4, &[43, 44, 75, 76, 235, 236, 273, 274]), &[OLDEST]));
     }
+    if level == -1 {
+        // A step meets these in their middle.
+        probes.extend(Probe::all(&lengths(3, &[31, 32, 33, 64, 65, 269, 270]), &[20], &[OLDEST]));
+        probes.extend(Probe::all(&[0, 2, 9], &lengths(4, &[35, 36, 67, 68, 273, 274]), &[OLDEST]));
+    }
     probes
 }
 
@@ -107,8 +112,7 @@ fn repetitions(probe: Probe, is_dense: bool) -> (Vec<u8>, usize) {
 
 /// Runs `test` on each probe, by itself and at the end of a long block.
 fn each_probe(rig: &mut Rig, mut test: impl FnMut(&mut Rig, Probe, bool)) {
-    let has_long_loop =
-        matches!(rig.setup.level, 1 | 2) && DENSE_STARTS.contains(&(rig.setup.start, rig.history.len()));
+    let has_long_loop = rig.setup.level <= 2 && DENSE_STARTS.contains(&(rig.setup.start, rig.history.len()));
     for probe in probes(rig.setup.level) {
         test(rig, probe, false);
         if has_long_loop {
@@ -182,7 +186,7 @@ fn short_blocks_meet_every_capacity() {
         }
     };
     each_rig(&[1, -1, 2, 3], &[STARTS[0], STARTS[4]], [Side::End; 2], &mut test);
-    each_rig(&[1], &[STARTS[1], STARTS[7], STARTS[9]], [Side::End; 2], &mut test);
+    each_rig(&[1, -1], &[STARTS[1], STARTS[7], STARTS[9], STARTS[10]], [Side::End; 2], &mut test);
 }
 
 const KINDS: [Kind; 8] = {
@@ -208,6 +212,29 @@ fn blocks_of_every_length_fit_both_sides_of_their_buffer() {
             }
         }
     }
+}
+
+/// At a hasty pace the loop itself writes literals with several length bytes.
+#[test]
+fn long_literals_meet_every_capacity() {
+    each_rig(&[-30], &STARTS[..2], [Side::End; 2], |rig| {
+        for literals in [525, 780, 1035].into_iter().flat_map(|edge| edge - 13..edge + 2) {
+            let mut content = vec![0; 100];
+            for fresh in NOISE.chunks(literals).take(4) {
+                content.extend(fresh.iter().chain(&[0; 100]));
+            }
+            let case = format_args!("{literals} literals");
+            let size = rig.check_with_room(case, &content);
+            assert!(size < 4 * literals + 150, "{case}: {size}");
+            for capacity in size - literals - 50..=size {
+                assert_eq!(
+                    rig.check(case, &content, capacity, false),
+                    if capacity < size { 0 } else { size },
+                    "{case}"
+                );
+            }
+        }
+    });
 }
 
 /// Positions inside it are entered at a stride.

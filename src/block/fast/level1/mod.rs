@@ -1,6 +1,6 @@
 //! Level 1: one table, with one position for each hash.
 //!
-//! `greedy` is the loop for any data, and `short` the same with less setup. Both find their matches by `probe`.
+//! `greedy` has the loops for any data, which `probe` for a match and `take` it. `short` is the same with less setup.
 //! After each stretch of a long block, what it came to may show a column of numbers: one of few values, for which
 //! `greedy` starts to guess, or a sorted one, which `stride` takes.
 
@@ -9,24 +9,23 @@ mod key;
 mod probe;
 mod short;
 mod stride;
+mod take;
 
 use core::ops::Range;
 
-use super::Settings;
 use super::extension::{FEW_LITERALS, SHORT_EXTENSION};
-use super::reach::{Holds, Reach, Slot, Slots};
+use super::reach::{Reach, Slot, Slots};
 use super::search::{Level, Search};
 use super::table::Entry;
+use super::{LONGEST_MESSAGE, Settings};
 use crate::block::writer::Full;
 use crate::raw::word::load64;
 use crate::raw::{Input, View, Window};
-use greedy::{Guess, VALUE};
 pub(super) use key::Key;
 use probe::Pace;
 use stride::Yield;
+use take::{Guess, VALUE};
 
-/// A block of up to this length is one stretch.
-pub(super) const LONGEST_MESSAGE: usize = 1 << 10;
 /// The input of the first stretch, and of the one after a sorted column.
 const SHORT_STRETCH: usize = 256;
 /// The others are to write about so much, as time goes by sequences.
@@ -52,6 +51,15 @@ impl Level1 {
     fn slot(self, key: u64) -> Slot {
         let product = key.wrapping_mul(self.factor);
         Slot { index: (product >> self.shift) as usize, tag: product as u32 }
+    }
+
+    /// Where the reach implies one, the shift is a constant and needs no register.
+    #[inline(always)]
+    fn assume_full_table<R: Reach>(&mut self) {
+        if R::IS_LONG || R::IS_SPLIT {
+            debug_assert!(self.bits() == Self::BITS);
+            self.shift = u64::BITS - Self::BITS;
+        }
     }
 }
 
@@ -94,7 +102,7 @@ impl Level for Level1 {
 
     #[inline(always)]
     fn few_literals(self) -> usize {
-        if self.pace.is_hasty() { SHORT_EXTENSION } else { FEW_LITERALS }
+        if self.pace.is_accelerated() { SHORT_EXTENSION } else { FEW_LITERALS }
     }
 
     #[inline(always)]
@@ -111,21 +119,10 @@ impl Level for Level1 {
 
     #[inline(never)]
     fn block(search: &mut Search<Self>) -> Result<(), Full> {
-        let mut scale = 1;
-        if search.level.pace.is_hasty() {
-            scale = HASTY_SCALE;
-            // The loop for a cleared table would hand back most of its matches.
-            if search.holds == Holds::PositionsInView {
-                search.holds = Holds::Positions;
-            }
+        if search.view.block().len() <= LONGEST_MESSAGE {
+            return search.message();
         }
-        if search.view.block().len() <= scale * LONGEST_MESSAGE {
-            if search.is_all_opening() {
-                // SAFETY: just checked.
-                return unsafe { search.opening_block() };
-            }
-            return search.stretch(usize::MAX);
-        }
+        let scale = if search.level.pace.is_hasty() { HASTY_SCALE } else { 1 };
         // The shortest key is there for the shortest matches.
         search.level.pace.ignores_chance = search.level.factor != Key::Four.factor();
         // An acceleration fills the table more slowly.

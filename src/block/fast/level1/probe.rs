@@ -1,7 +1,7 @@
 //! From the end of one match to the next position that repeats its candidate.
 
 use super::Level1;
-use crate::block::fast::reach::{Reach, Slot};
+use crate::block::fast::reach::{Anywhere, Reach, Slot};
 use crate::block::fast::search::Search;
 use crate::block::format::MIN_MATCH;
 use crate::raw::{align_loop, opaque, rarely};
@@ -9,9 +9,10 @@ use crate::raw::{align_loop, opaque, rarely};
 /// After this many misses, as a power of two, the step between probes grows by one.
 const SKIP_SHIFT: u32 = 6;
 const MAX_ACCELERATION: i32 = 65537;
-/// How many positions of a long block are probed for one check of the limit.
-const GROUP: usize = 4;
-
+/// How many positions are probed for one check of the limit.
+pub(super) const GROUP: usize = 4;
+/// An acceleration probes so many positions in a row after a match.
+pub(super) const FEW_PROBES: usize = 3;
 /// After fewer literals, no match is passed over. A faster pace has more.
 pub(super) const LATE: usize = 320;
 
@@ -33,9 +34,15 @@ impl Pace {
     pub(super) fn new(acceleration: i32) -> Self {
         let (eager, step) = match acceleration {
             ..=1 => (2 + (1 << SKIP_SHIFT), 2),
-            _ => (3, acceleration.min(MAX_ACCELERATION) as usize),
+            _ => (FEW_PROBES, acceleration.min(MAX_ACCELERATION) as usize),
         };
         Self { eager, first_misses: step << SKIP_SHIFT, misses: 0, ignores_chance: false }
+    }
+
+    /// [`LATE`] at this pace.
+    #[inline(always)]
+    pub(super) fn late(self) -> usize {
+        LATE + self.first_misses - Self::new(1).first_misses
     }
 
     /// Whether the steps are so long that looking for runs could only slow the search down.
@@ -46,7 +53,7 @@ impl Pace {
 
     #[inline(always)]
     pub(super) fn is_accelerated(self) -> bool {
-        self.eager < GROUP
+        self.eager == FEW_PROBES
     }
 }
 
@@ -70,27 +77,17 @@ pub(super) struct Lookup<R: Reach> {
 /// These need the current position to be before the stop, and `R` to hold for it.
 impl Search<'_, Level1> {
     /// Probes from the current position on, whose `key` is given, and moves to the first hit. `None` if that is
-    /// not before `until`. The variant for a `LONG` block spends instructions to save latency.
+    /// not before `until`. For a long block it spends instructions to save latency.
     #[inline(always)]
-    pub(super) unsafe fn next_hit<R: Reach, const LONG: bool>(&mut self, key: u64, until: usize) -> Option<Hit> {
-        // SAFETY: the caller's promise is passed on, and the position stays before `until`.
-        unsafe {
-            let candidate = self.next_candidate::<R, LONG>(key, until)?;
-            Some(Hit { from: R::position(candidate, self.at), tail: self.tail::<R>(candidate), len: MIN_MATCH + 8 })
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn next_candidate<R: Reach, const LONG: bool>(&mut self, key: u64, until: usize) -> Option<R::Candidate> {
+    pub(super) unsafe fn next_candidate<R: Reach>(&mut self, key: u64, until: usize) -> Option<R::Candidate> {
         // SAFETY: each position is before `until`, and so the next has a key too.
         unsafe {
             let mut lookup = self.look_up::<R>(self.at, key);
-            if let Some(candidate) = self.probe::<R>(&mut lookup, LONG) {
+            if let Some(candidate) = self.probe::<R>(&mut lookup, R::IS_LONG) {
                 return Some(candidate);
             }
-            let eager_end = self.writer.anchor + self.level.pace.eager;
-            let limit = eager_end.min(until);
-            if LONG {
+            if R::IS_LONG {
+                let limit = until.min(self.writer.anchor + self.level.pace.eager);
                 while self.at + GROUP < limit {
                     for _ in 0..GROUP {
                         self.at += 1;
@@ -101,7 +98,41 @@ impl Search<'_, Level1> {
                 }
                 rarely();
             }
-            while self.at + 1 < limit {
+            self.after_miss::<R>(until)
+        }
+    }
+
+    /// The same in the least code.
+    #[inline(always)]
+    pub(super) unsafe fn resume<R: Reach>(&mut self, until: usize) -> Option<R::Candidate> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { self.step_and_probe::<R>(0).or_else(|| self.after_miss::<R>(until)) }
+    }
+
+    /// The same for just [`FEW_PROBES`] positions, which are all before the stop.
+    #[inline(always)]
+    pub(super) unsafe fn close_candidate<R: Reach>(&mut self, key: u64) -> Option<R::Candidate> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let mut lookup = self.look_up::<R>(self.at, key);
+            for _ in 1..FEW_PROBES {
+                if let Some(candidate) = self.probe::<R>(&mut lookup, true) {
+                    return Some(candidate);
+                }
+                self.at += 1;
+            }
+            self.probe::<R>(&mut lookup, false)
+        }
+    }
+
+    /// Goes on from a position that has been probed.
+    #[inline(always)]
+    unsafe fn after_miss<R: Reach>(&mut self, until: usize) -> Option<R::Candidate> {
+        let Pace { eager, first_misses, misses, .. } = self.level.pace;
+        let eager_end = self.writer.anchor + eager;
+        // SAFETY: each position is before `until`.
+        unsafe {
+            while self.at + 1 < eager_end.min(until) {
                 if let Some(candidate) = self.step_and_probe::<R>(1) {
                     return Some(candidate);
                 }
@@ -110,7 +141,6 @@ impl Search<'_, Level1> {
                 self.at += 1;
                 return None;
             }
-            let Pace { first_misses, misses, .. } = self.level.pace;
             self.skip::<R>(if self.at < eager_end { first_misses } else { misses }, until)
         }
     }
@@ -140,12 +170,12 @@ impl Search<'_, Level1> {
     /// A match of under 8 bytes after some hundred literals saves next to nothing. Hexadecimal text has those by
     /// chance, so one only shortens the steps, and it takes several to end the skipping.
     #[inline(always)]
-    pub(super) fn passes_over<R: Reach>(&mut self, hit: Hit) -> bool {
+    pub(super) fn passes_over(&mut self, hit: Hit) -> bool {
         let Pace { first_misses, misses, ignores_chance, .. } = self.level.pace;
-        let is_late = self.at - self.writer.anchor >= LATE + first_misses - Pace::new(1).first_misses;
+        let is_late = self.at - self.writer.anchor >= self.level.pace.late();
         let (step, misses) = if ignores_chance && is_late && hit.tail as u32 != 0 && misses / 8 * 7 > first_misses {
             (misses >> SKIP_SHIFT, misses / 8 * 7)
-        } else if R::is_too_far(hit.from, self.at) {
+        } else if Anywhere::is_too_far(hit.from, self.at) {
             (1, first_misses)
         } else {
             return false;
@@ -177,9 +207,10 @@ impl Search<'_, Level1> {
     }
 
     #[inline(always)]
-    pub(super) unsafe fn tail<R: Reach>(&self, candidate: R::Candidate) -> u64 {
+    pub(super) unsafe fn hit<R: Reach>(&self, candidate: R::Candidate) -> Hit {
         // SAFETY: the position has 12 bytes.
-        unsafe { self.word::<R>(candidate, self.at, MIN_MATCH) ^ self.key(self.at + MIN_MATCH) }
+        let tail = unsafe { self.word::<R>(candidate, self.at, MIN_MATCH) ^ self.key(self.at + MIN_MATCH) };
+        Hit { from: R::position(candidate, self.at), tail, len: MIN_MATCH + 8 }
     }
 
     #[inline(always)]
