@@ -148,9 +148,9 @@ fn the_bytes_do_not_depend_on_whether_a_dictionary_touches_the_input() {
     }
 }
 
-/// A short block that touches its history has a loop of its own, and a hasty one counts as short for longer.
+/// Each loop has a version for a history that touches the block, and one for a history that does not.
 #[test]
-fn the_loop_for_short_blocks_writes_what_the_general_one_does() {
+fn level_1_writes_the_same_at_any_pace_wherever_its_history_is() {
     for kind in Kind::ALL {
         let stream = sample(kind, 12_000);
         for (level, len) in [1, -2, -8, -15, -60].into_iter().flat_map(|level| [90, 1000, 8000].map(|len| (level, len)))

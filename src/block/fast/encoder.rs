@@ -20,7 +20,7 @@ use crate::raw::{Input, Output, Window};
 const MIN_BITS: u32 = 9;
 /// The longest block for which reading through to a dictionary's entries is faster than copying them.
 const LONGEST_UNDERLAID: usize = 4 << 10;
-/// How much of a dictionary is entered. A block reads through only if it reaches all of that, as a message is to.
+/// How much of a dictionary is entered. Only a block that reaches all of that reads through, and any message does.
 const DICTIONARY_SPAN: usize = WINDOW - 1 - LONGEST_MESSAGE;
 
 /// How hard to try, and what to do when the output is full.

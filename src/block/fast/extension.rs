@@ -40,10 +40,11 @@ impl<L: Level> Search<'_, L> {
         }
     }
 
-    /// The same by a word alone. With an acceleration, the literals are few.
+    /// The same by a word alone. With an acceleration, the literals must be few.
     #[inline(always)]
     pub(super) unsafe fn extension_in_word<R: Reach>(&self, from: usize, at: usize) -> Option<usize> {
         let (there, literal_len) = (self.before::<R>(from, at, 8)?, at - self.writer.anchor);
+        debug_assert!(!self.level.is_accelerated() || literal_len <= self.level.few_literals());
         // SAFETY: both have so many bytes before them.
         let difference = unsafe { load64(there) ^ load64(self.view.bytes(at - 8, 8)) };
         let len = equal_back(difference | 1).min(literal_len);

@@ -161,6 +161,7 @@ impl Table<Level1> {
             let mut search = self.search_unchecked(level, window, None, (output, Overflow::Fail));
             let outcome = match is_stale {
                 true => search.apart(|search| search.whole_block::<Opening>()),
+                // The table may be small, which `whole_block` would not expect of this reach.
                 false => search.short_block::<Cleared, false>(),
             };
             search.writer.end_block(&search.view, outcome).then(|| search.writer.commit(&search.view, output))

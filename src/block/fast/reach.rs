@@ -133,7 +133,7 @@ pub(crate) trait Reach {
 
 /// The history is contiguous with the block, and the positions have not wrapped since the table was cleared.
 pub(super) struct Opening;
-/// The same in a full table, none of whose entries is older than the history.
+/// The same, and no entry is older than the history.
 pub(super) struct Cleared;
 /// The position has 64 KiB of contiguous history.
 pub(super) struct Settled;

@@ -38,9 +38,9 @@ impl Search<'_, Level1> {
     /// Searches and writes up to `until`, or to a hit that needs more care, which it returns. `safe_end` is not past `until`.
     #[inline(always)]
     unsafe fn closely<R: Reach>(&mut self, until: usize, safe_end: usize) -> Option<Hit> {
-        self.level.assume_full_table::<R>();
-        // SAFETY: each position is before `until`.
+        // SAFETY: a stretch gets such a reach only with a full table, and each position is before `until`.
         unsafe {
+            self.level.assume_full_table::<R>();
             let mut key = self.key(self.at);
             align_loop();
             loop {
@@ -61,14 +61,14 @@ impl Search<'_, Level1> {
         }
     }
 
-    /// The same for an acceleration, whose few close probes start before `until` from anywhere before `safe_end`.
+    /// The same for an acceleration. The [`FEW_PROBES`] positions from one before `safe_end` on are before `until`.
     ///
     /// A long step meets a match somewhere in its middle. How far that goes either way is too hard to guess for a branch.
     #[inline(always)]
     unsafe fn accelerated<R: Reach>(&mut self, until: usize, safe_end: usize) -> Option<Hit> {
-        self.level.assume_full_table::<R>();
-        // SAFETY: each position is before `until`.
+        // SAFETY: a stretch gets such a reach only with a full table, and each position is before `until`.
         unsafe {
+            self.level.assume_full_table::<R>();
             if self.at != self.writer.anchor || self.at >= safe_end {
                 return self.resume::<R>(until).map(|candidate| self.hit::<R>(candidate));
             }
@@ -79,6 +79,7 @@ impl Search<'_, Level1> {
                     Some(candidate) => (candidate, true),
                     None => (self.skip::<R>(self.level.pace.first_misses, until)?, false),
                 };
+                // It may be measured whatever its tail is, so nothing of that counts as known.
                 let mut hit = Hit { len: MIN_MATCH, ..self.hit::<R>(candidate) };
                 let taken = match () {
                     _ if R::is_too_far(hit.from, self.at) => None,

@@ -53,9 +53,12 @@ impl Level1 {
         Slot { index: (product >> self.shift) as usize, tag: product as u32 }
     }
 
-    /// Where the reach implies one, the shift is a constant and needs no register.
+    /// Makes the shift a constant, which needs no register.
+    ///
+    /// # Safety
+    /// If the reach is long or split, the table is full. Only a lone message has such a reach with a smaller one.
     #[inline(always)]
-    fn assume_full_table<R: Reach>(&mut self) {
+    unsafe fn assume_full_table<R: Reach>(&mut self) {
         if R::IS_LONG || R::IS_SPLIT {
             debug_assert!(self.bits() == Self::BITS);
             self.shift = u64::BITS - Self::BITS;
@@ -120,7 +123,7 @@ impl Level for Level1 {
     #[inline(never)]
     fn block(search: &mut Search<Self>) -> Result<(), Full> {
         if search.view.block().len() <= LONGEST_MESSAGE {
-            return search.message();
+            return search.without_stretches();
         }
         let scale = if search.level.pace.is_hasty() { HASTY_SCALE } else { 1 };
         // The shortest key is there for the shortest matches.

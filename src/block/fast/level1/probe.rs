@@ -63,7 +63,7 @@ pub(super) struct Hit {
     pub(super) from: usize,
     /// The XOR of the next 8 bytes of the two.
     pub(super) tail: u64,
-    /// If that is 0, so many bytes are known to be equal.
+    /// So many bytes are equal if that is 0, and in any case if they are 4.
     pub(super) len: usize,
 }
 
@@ -109,7 +109,7 @@ impl Search<'_, Level1> {
         unsafe { self.step_and_probe::<R>(0).or_else(|| self.after_miss::<R>(until)) }
     }
 
-    /// The same for just [`FEW_PROBES`] positions, which are all before the stop.
+    /// The same for just [`FEW_PROBES`] positions, which must all be before `until`.
     #[inline(always)]
     pub(super) unsafe fn close_candidate<R: Reach>(&mut self, key: u64) -> Option<R::Candidate> {
         // SAFETY: the caller's promise.

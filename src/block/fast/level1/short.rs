@@ -1,6 +1,6 @@
 //! Level 1's loop for a short block, where setup and the last match are much of the time.
 //!
-//! It finds what `greedy` would, without that loop's margins and pauses.
+//! It is the search of `greedy` at any pace, without the margins and pauses.
 
 use super::Level1;
 use super::probe::{GROUP, Hit, Pace};
@@ -29,7 +29,7 @@ impl Search<'_, Level1> {
 
     /// Searches a short block, with the cheapest reach that holds for all of it.
     #[inline(always)]
-    pub(super) fn message(&mut self) -> Result<(), Full> {
+    pub(super) fn without_stretches(&mut self) -> Result<(), Full> {
         // SAFETY: each reach is checked to hold.
         unsafe {
             match () {
@@ -41,7 +41,7 @@ impl Search<'_, Level1> {
         }
     }
 
-    /// Searches a block at any pace and for any output.
+    /// [`Self::short_block`] for any output, as a function of its own. With a long or split reach, the table must be full.
     #[inline(always)]
     pub(in crate::block::fast) unsafe fn whole_block<R: Reach>(&mut self) -> Result<(), Full> {
         self.in_registers(

@@ -1,8 +1,8 @@
 //! From a hit to a written sequence.
 //!
 //! An ordinary match has a margin and room after it, and is taken without a call, so that the loop has the registers to
-//! itself. The methods for those decline any other, and return the key after it. [`Search::take_unusual`] takes all, and
-//! writes the same bytes.
+//! itself. The methods for those return the key after the match, or `None` if it is not ordinary. [`Search::take_unusual`]
+//! is for any match, and writes the same bytes.
 
 use super::Level1;
 use super::probe::{Hit, LATE};
@@ -72,7 +72,7 @@ impl Search<'_, Level1> {
         }
     }
 
-    /// Takes one that ends within its tail. An acceleration has few literals here.
+    /// Takes one that ends within its tail. With an acceleration, the literals must be few.
     #[inline(always)]
     pub(super) unsafe fn take_short<R: Reach, const ACCELERATED: bool>(
         &mut self,
@@ -153,7 +153,7 @@ impl Search<'_, Level1> {
         }
     }
 
-    /// Takes any hit, extended both ways.
+    /// Takes any hit, extended both ways, unless it is one to pass over.
     #[inline(never)]
     pub(super) unsafe fn take_unusual(&mut self, hit: Hit) -> Result<(), Full> {
         if self.passes_over(hit) {
