@@ -76,6 +76,18 @@ fn skipping_goes_on_after_a_stop_as_if_there_had_been_none() {
     }
 }
 
+/// Hexadecimal text between real matches, after each of which the skipping starts over.
+#[test]
+fn chance_matches_are_passed_over_at_any_pace() {
+    let content: Vec<u8> = sample(Kind::Hex, 1 << 20).chunks(900).flat_map(|hex| [hex, &[0; 100]].concat()).collect();
+    for level in [1, 0, -1] {
+        let is_late_and_short = |sequence: &&model::Sequence| sequence.literals.len() > 500 && sequence.len < 8;
+        let count = |api: &Api| model::parse(&api.compress(level, &content)).0.iter().filter(is_late_and_short).count();
+        let (ours, theirs) = (count(release()), count(reference()));
+        assert!(ours * 10 < theirs, "level {level}: {ours} against {theirs}");
+    }
+}
+
 #[test]
 fn matches_of_five_bytes_end_the_skipping_where_they_are_common() {
     let noise = sample(Kind::Noise, 200_000);

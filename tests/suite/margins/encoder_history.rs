@@ -139,6 +139,33 @@ fn matches_start_at_every_distance_from_the_edge_of_the_window() {
     each_rig(&[2], &[STARTS[0]], [Side::Start; 2], |rig| check(rig, 20, WINDOW, &NOISE[20..24]));
 }
 
+/// An acceleration probes a few positions after a match without a check, and an empty entry names the first byte.
+#[test]
+fn the_probes_after_a_match_straddle_the_end_of_the_first_window() {
+    each_rig(&[-1], &STARTS[..2], [Side::Start; 2], |rig| {
+        for (literals, offset) in (0..4).flat_map(|literals| (WINDOW - 2..WINDOW + 3).map(move |far| (literals, far))) {
+            for tail in [200, 300, 400].map(dense) {
+                let mut content = NOISE[..60].to_vec();
+                content.resize(offset - literals - tail.len(), 0);
+                content.extend(tail.iter().chain(&b"new"[..literals]).chain(&NOISE[..200]));
+                rig.check_with_room(format_args!("{offset} back, after {literals} literals"), &content);
+            }
+        }
+    });
+}
+
+/// A message may count on a whole window, but its table still names the bytes before that.
+#[test]
+fn a_message_follows_a_little_less_than_a_window() {
+    let starts: Vec<_> = (WINDOW - 4..=WINDOW).map(|len| (Start::Saved(History::Prefix), len)).collect();
+    each_rig(&[1], &starts, [Side::Start; 2], |rig| {
+        for source in 30..40 {
+            let message = [&forgotten()[source..], &rig.history[..30]].concat();
+            rig.check_with_room(format_args!("from {source}"), &message);
+        }
+    });
+}
+
 /// A match may take the search past the first window. It reads before each candidate.
 #[test]
 fn a_match_follows_the_first_window_from_each_of_its_first_bytes() {

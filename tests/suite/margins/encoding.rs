@@ -3,12 +3,13 @@
 use std::fmt::Arguments;
 
 use super::{lengths, naming};
-use crate::LIBRARIES;
 use crate::support::api::bound;
 use crate::support::data::{Kind, sample};
 use crate::support::edges::encoder::{Rig, Setup, Start};
 use crate::support::edges::{History, NOISE, OLDEST, Probe, sparse_history};
 use crate::support::guarded::Side;
+use crate::support::model;
+use crate::{LIBRARIES, release};
 
 /// Level 1 as it is, with steps, and with a hasty pace.
 const FAST_LEVELS: [i32; 3] = [1, -1, -30];
@@ -235,6 +236,24 @@ fn long_literals_meet_every_capacity() {
             }
         }
     });
+}
+
+/// The first step lands on a match of four bytes. With these literals the copy overshoots most, or the output outgrows the input.
+#[test]
+fn sequences_that_save_nothing_meet_every_capacity() {
+    for literals in [33, 65, 270] {
+        let mut content = [&[0; 100][..], b"four", &[0; 3000]].concat();
+        NOISE[..literals * 200].chunks(literals).for_each(|fresh| content.extend(fresh.iter().chain(b"four")));
+        each_rig(&[4 - literals as i32], &STARTS[..1], [Side::End; 2], |rig| {
+            let case = format_args!("{literals} literals");
+            let size = rig.check_with_room(case, &content);
+            let sequences = model::parse(&release().compress(rig.setup.level, &content)).0.len();
+            assert!(sequences > 50, "{case}: {sequences} sequences");
+            for capacity in (0..300).chain((size / 4..).take(300)) {
+                assert_eq!(rig.check(case, &content, capacity, false), 0, "{case}");
+            }
+        });
+    }
 }
 
 /// Positions inside it are entered at a stride.
