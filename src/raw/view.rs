@@ -4,7 +4,7 @@ use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
 use super::word::{copy_exact, equal_front, load32, load64};
-use super::{Input, Isa, keep_rolled, rarely};
+use super::{Input, Isa, align_loop, keep_rolled, rarely};
 
 /// A block to compress, and the bytes that came before it in the stream.
 #[derive(Clone, Copy)]
@@ -383,6 +383,9 @@ unsafe fn equal_len(isa: impl Isa, a: *const u8, b: *const u8, limit: usize) -> 
             if done < 32 {
                 return done;
             }
+        }
+        if isa.is_vector() {
+            align_loop();
         }
         while done + 32 <= limit {
             if !isa.all_equal_32(a.add(done), b.add(done)) {

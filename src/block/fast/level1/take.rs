@@ -113,12 +113,12 @@ impl Search<'_, Level1> {
         safe_end: usize,
     ) -> Option<u64> {
         let (view, at) = (self.view, self.at);
-        if at - self.writer.anchor >= if ACCELERATED { self.level.pace.late().min(MOST_LITERALS) } else { LATE } {
-            return None;
-        }
         // SAFETY: the match is checked to have its margin and its room, and 32 bytes follow the position.
         unsafe {
             let end = self.medium_end::<R>(hit, safe_end).filter(|&end| end < safe_end)?;
+            if at - self.writer.anchor >= if ACCELERATED { self.level.pace.late().min(MOST_LITERALS) } else { LATE } {
+                return None;
+            }
             let (key, mut found) = (self.key(end), Match { start: at, end, offset: at - hit.from });
             if ACCELERATED {
                 found.start -= self.quick_extension::<R>(hit.from, at)?;
@@ -144,7 +144,6 @@ impl Search<'_, Level1> {
         unsafe {
             let mut more = BASELINE.equal_front_32(there, here);
             if more == 32 {
-                rarely();
                 let to_seam = if R::IS_SPLIT && from < view.seam() { view.seam() - from } else { usize::MAX };
                 let limit = (safe_end + ORDINARY_MARGIN - end).min(to_seam).min(LONG_COPY - hit.len);
                 more = equal_spans(there, here, limit).map_err(|seen| hit.len += seen).ok()?;
@@ -196,7 +195,8 @@ impl Search<'_, Level1> {
 /// Both have `limit` bytes, which is at least 32.
 #[inline(always)]
 unsafe fn equal_spans(there: *const u8, here: *const u8, limit: usize) -> Result<usize, usize> {
-    let mut done = 32;
+    // The compiler would derive these anew in each round.
+    let (there, here, mut done) = (opaque_address(there), opaque_address(here), 32);
     while done <= limit - 32 {
         // SAFETY: the span ends by the limit.
         unsafe {
