@@ -9,7 +9,12 @@ use crate::raw::stripes::Lanes;
 
 /// A stripe that is nearer to the end of the output than this may still be on its way to the cache.
 pub(super) const LEAST_LAG: usize = 64;
-pub(super) const WORTH_HASHING: usize = 1 << 10;
+
+/// From which lag on to hash, with so much input left. What is still to be hashed at its end hides in nothing.
+#[inline(always)]
+pub(super) fn worthwhile_lag(unread: usize) -> usize {
+    (unread / 4).clamp(4 * LEAST_LAG, 1 << 10)
+}
 
 /// The lanes of XXH32, and the first byte of the output that they have not had.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use core::ops::ControlFlow::{Break, Continue};
 use core::slice;
 
 use super::cursor::{Cursor, Extent, Fault};
-use super::digest::{Digest, WORTH_HASHING};
+use super::digest::{Digest, worthwhile_lag};
 use super::lane::Lane;
 use super::shape::Shape;
 use super::survey::{Stretch, Survey, WORTH_A_SURVEY};
@@ -160,11 +160,12 @@ impl Cursor<'_> {
         if let Some(mut digest) = self.digest.filter(|_| I::HAS_SHUFFLE && !reaches_external) {
             // SAFETY: the digest outlives the cursor.
             let digest = unsafe { digest.as_mut() };
-            let due = digest.next.addr() + WORTH_HASHING;
+            let lag = worthwhile_lag(self.input_end.addr() - lane.at.addr());
+            let due = digest.next.addr() + lag;
             if lane.to.addr() >= due {
                 due_digest = Some(digest);
             } else {
-                wide.end_by(due + WORTH_HASHING);
+                wide.end_by(due + lag);
             }
         }
         let run = loop_for(plan.stretch.shape, reaches_external, due_digest.is_some());
