@@ -43,7 +43,7 @@ impl Settings {
     #[inline(always)]
     pub(super) fn entries_for(self, block: Input) -> usize {
         let thinning = match self.acceleration {
-            32.. if starts_as_text(block) => self.acceleration.min(64) / 2,
+            48.. if starts_as_text(block) => 16,
             _ => self.acceleration.clamp(1, 8),
         };
         block.len() >> thinning.ilog2()
