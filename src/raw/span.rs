@@ -126,6 +126,7 @@ impl<'a> Output<'a> {
     }
 
     /// Appends as much of `bytes` as fits, and returns how much that was.
+    #[inline(never)]
     pub(crate) fn push_some(&mut self, bytes: &[u8]) -> usize {
         let len = bytes.len().min(self.room());
         // SAFETY: there is room for so many, and the copy initialises it.

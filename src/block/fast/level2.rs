@@ -8,7 +8,7 @@ use super::table::Entry;
 use crate::block::format::{LAST_MATCH_MARGIN, MIN_MATCH, Match, WINDOW};
 use crate::block::writer::Full;
 use crate::raw::word::{equal_front, equal_front_16};
-use crate::raw::{BASELINE, View, rarely};
+use crate::raw::{BASELINE, View, keep_apart, rarely};
 
 const LONG_KEY: usize = 7;
 const SHORT_FACTOR: u32 = 0x9E37_79B1;
@@ -88,7 +88,13 @@ impl Level for Level2 {
                 while search.at < until {
                     match search.probe::<R>() {
                         Some(found) => search.complete::<R>(found)?,
-                        None => search.at += 1 + ((search.at - search.writer.anchor) >> SKIP_SHIFT),
+                        // By a branch, so that the next probe does not wait for the step.
+                        None if search.at < search.writer.anchor + (1 << SKIP_SHIFT) => search.at += 1,
+                        None => {
+                            rarely();
+                            keep_apart();
+                            search.at += 1 + ((search.at - search.writer.anchor) >> SKIP_SHIFT);
+                        }
                     }
                 }
                 Ok(())
