@@ -12,6 +12,7 @@ mod arguments;
 mod blocks;
 mod contract;
 mod extensions;
+mod fast_levels;
 mod file_faults;
 mod files;
 mod frames;
